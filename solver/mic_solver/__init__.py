@@ -1,0 +1,1 @@
+"""Phase-field corrosion and cathodic protection: SI in, arrays out."""
