@@ -1,0 +1,20 @@
+"""Cathodic protection of a monopile by rings of sacrificial anodes."""
+
+from mic_solver._protection._batch import ProtectionBatch, protection_batch
+from mic_solver._protection._field import CondensedField, condense
+from mic_solver._protection._history import FIELD_ERROR, ProtectionHistory, simulate_protection
+from mic_solver._protection._structure import GEOMETRY, INPUTS, Monopile, Zone
+
+__all__ = [
+    "FIELD_ERROR",
+    "GEOMETRY",
+    "INPUTS",
+    "CondensedField",
+    "Monopile",
+    "ProtectionBatch",
+    "ProtectionHistory",
+    "Zone",
+    "condense",
+    "protection_batch",
+    "simulate_protection",
+]

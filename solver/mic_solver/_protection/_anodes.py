@@ -1,0 +1,59 @@
+"""What separate slender anodes add to the field of the smeared ring that stands for them."""
+
+import numpy as np
+
+from mic_solver._common import Array
+from mic_solver._protection._structure import Monopile
+
+
+def open_water_resistance(length: float, radius: Array | float) -> Array:
+    """Of a lone cylinder, times the conductivity."""
+    return (np.log(2 * length / radius) - 1) / (2 * np.pi * length)
+
+
+def neighbour_resistance(pile: Monopile, count: int) -> float:
+    """An anode's potential from its ring's other anodes and all their images in the wall, per ampere in
+    each and times the conductivity, less the smeared ring's share, which the finite elements hold."""
+    wall = pile.diameter / 2
+    axis = wall + pile.anode_standoff
+    image = wall**2 / axis
+    angles = 2 * np.pi * np.arange(count) / count
+    around, weights = _round_the_pile()
+
+    def mutual(radius: float, angle: Array) -> Array:
+        return _mutual_resistance(pile.anode_length, _chord(axis, radius, angle))
+
+    separate = mutual(axis, angles[1:]).sum() + mutual(image, angles).sum()
+    return float(separate - count * weights @ (mutual(axis, around) + mutual(image, around)))
+
+
+def ripple(pile: Monopile, count: int, ring_currents: Array, elevations: Array) -> Array:
+    """How much less protected the wall is midway between two anodes than on average round the pile, in V."""
+    wall, half = pile.diameter / 2, pile.anode_length / 2
+    offset = np.subtract.outer(elevations, pile.heights)[..., None]
+    around, weights = _round_the_pile()
+
+    def line_source(angle: Array) -> Array:
+        distance = _chord(wall + pile.anode_standoff, wall, angle)
+        return np.arcsinh((offset + half) / distance) - np.arcsinh((offset - half) / distance)
+
+    midway = line_source(2 * np.pi * (np.arange(count) + 0.5) / count).mean(axis=-1)
+    # The wall reflects the field, which doubles it there.
+    per_ampere = 2 * (line_source(around) @ weights - midway) / (4 * np.pi * pile.anode_length)
+    return per_ampere @ ring_currents / pile.submerged.conductivity
+
+
+def _mutual_resistance(length: float, distance: Array) -> Array:
+    """Between two parallel line sources side by side, times the conductivity."""
+    ratio = distance / length
+    return (np.arcsinh(1 / ratio) - np.hypot(1, ratio) + ratio) / (2 * np.pi * length)
+
+
+def _chord(first: float, second: float, angle: Array) -> Array:
+    return np.sqrt((first - second) ** 2 + 4 * first * second * np.sin(angle / 2) ** 2)
+
+
+def _round_the_pile() -> tuple[Array, Array]:
+    """Angles and weights of a mean round the pile, crowded towards the singularity at zero."""
+    s = (np.arange(1000) + 0.5) / 1000
+    return np.pi * s**3, s**2 / np.sum(s**2)

@@ -1,0 +1,119 @@
+"""Ohm's law around the pile on scikit-fem, with each ring smeared into a cylindrical sheet."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import cumulative_trapezoid
+from scipy.linalg import eigh
+from scipy.sparse import csr_matrix
+from scipy.sparse.linalg import splu
+from skfem import Basis, BilinearForm, ElementTriP2, FacetBasis, LinearForm, MeshTri
+from skfem.helpers import dot, grad
+
+from mic_solver._common import Array
+from mic_solver._protection._field import CondensedField, geometry_of
+from mic_solver._protection._structure import Monopile
+
+BANDS_PER_ZONE = 16
+_SAME = 1e-5  # metres; closer grid lines are one line
+
+
+@BilinearForm
+def conduction(u: Any, v: Any, w: Any) -> Any:
+    return 2 * np.pi * w.x[0] * dot(grad(u), grad(v))
+
+
+@LinearForm
+def band(v: Any, w: Any) -> Any:
+    return v * (w.x[1] > w.low) * (w.x[1] < w.high)
+
+
+def graded(lines: ArrayLike, features: ArrayLike, size: float, growth: float) -> Array:
+    """A grid through `lines` whose spacing is `size` at `features` and grows with distance from them."""
+    ordered = np.sort(np.asarray(lines))
+    ordered = ordered[np.diff(ordered, prepend=-np.inf) > _SAME]
+    grid = [ordered[:1]]
+    for low, high in pairwise(ordered):
+        x = low + (high - low) * (1 - np.cos(np.linspace(0, np.pi, 400))) / 2
+        spacing = size + growth * np.abs(np.subtract.outer(x, features)).min(axis=1)
+        cells = cumulative_trapezoid(1 / spacing, x, initial=0)
+        grid.append(np.interp(np.linspace(0, cells[-1], int(cells[-1] + 0.999) + 1)[1:], cells, x))
+    return np.concatenate(grid)
+
+
+def condensed_field(pile: Monopile, refinement: int, extent: float) -> CondensedField:
+    edges = _band_edges(pile, BANDS_PER_ZONE * refinement)
+    # An unprotected pile may be too short for its nominal rings, which then never carry current.
+    half = min(pile.anode_length, pile.water_depth) / 2
+    spans = np.clip(pile.heights, half, pile.water_depth - half)[:, None] + [-half, half]
+    mesh = _mesh(pile, edges, spans, refinement, extent)
+    wall = _cylinder(mesh, pile.diameter / 2, edges[0])
+    sheet = _cylinder(mesh, pile.diameter / 2 + pile.anode_standoff, 0.0)
+    loads = np.column_stack(
+        [band.assemble(wall, low=low, high=high) for low, high in pairwise(edges)]
+        + [band.assemble(sheet, low=low, high=high) for low, high in spans]
+    )
+    loads /= loads.sum(axis=0)
+    height = wall.doflocs[1]
+    nodes = wall.get_dofs(wall.find).all()
+    nodes = nodes[np.argsort(height[nodes])]
+    local, modes, share = _condense_onto_mudline(mesh, loads, nodes)
+    return CondensedField(
+        geometry=geometry_of(pile),
+        band_edges=edges,
+        node_heights=height[nodes],
+        local=local,
+        modes=modes,
+        share=share,
+    )
+
+
+def _band_edges(pile: Monopile, count: int) -> Array:
+    """Buried bands are narrowest at the mudline, where the potential changes fastest."""
+    buried = -pile.buried_length * np.linspace(1, 0, count + 1)[:-1] ** 1.5
+    return np.concatenate([buried, np.linspace(0, pile.water_depth, count + 1)])
+
+
+def _mesh(pile: Monopile, edges: Array, spans: Array, refinement: int, extent: float) -> MeshTri:
+    radius, tip = pile.diameter / 2, -pile.buried_length
+    sheet = radius + pile.anode_standoff
+    far = extent * (pile.water_depth + pile.buried_length + pile.diameter)
+    size = min(pile.anode_standoff, pile.anode_length / 4, radius) / 2 / refinement
+    growth = 0.45 / refinement
+    r = graded([0, radius, sheet, far], [radius, sheet], size, growth)
+    z = graded([-far, *edges, *spans.ravel()], [tip, 0, *spans.ravel()], size, growth)
+    mesh = MeshTri.init_tensor(r, z)
+    return mesh.remove_elements(mesh.elements_satisfying(lambda x: (x[0] < radius) & (x[1] > tip)))
+
+
+def _cylinder(mesh: MeshTri, radius: float, bottom: float) -> FacetBasis:
+    r, z = mesh.p[:, mesh.facets]
+    on_it = np.all(np.abs(r - radius) < _SAME, axis=0) & (z.mean(axis=0) > bottom)
+    return FacetBasis(mesh, ElementTriP2(), facets=np.flatnonzero(on_it))
+
+
+def _condense_onto_mudline(mesh: MeshTri, loads: Array, nodes: np.ndarray) -> tuple[Array, Array, Array]:
+    """Eliminate each medium's interior, then diagonalise their two mudline matrices together."""
+    above = mesh.p[1, mesh.t].mean(axis=0) > 0
+    media = [Basis(mesh, ElementTriP2(), elements=np.flatnonzero(part)) for part in (above, ~above)]
+    dofs = [np.unique(medium.element_dofs) for medium in media]
+    shared = np.intersect1d(dofs[0], dofs[1])
+    # The currents sum to zero, so earthing the farthest node fixes the level and draws nothing.
+    mudline = np.delete(shared, np.argmax(media[0].doflocs[0, shared]))
+    extension = np.zeros((len(loads), len(mudline)))
+    extension[mudline] = np.eye(len(mudline))
+    local, schur = [], []
+    for medium, own in zip(media, dofs, strict=True):
+        stiffness: csr_matrix = conduction.assemble(medium)
+        inner = np.setdiff1d(own, shared)
+        factor = splu(stiffness[inner][:, inner].tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+        response = np.zeros_like(loads)
+        response[inner] = factor.solve(loads[inner])
+        extension[inner] = -factor.solve(stiffness[inner][:, mudline].toarray())
+        local.append(np.vstack([loads.T @ response, response[nodes]]))
+        schur.append(stiffness[mudline] @ extension)
+    share, shapes = eigh(schur[0], schur[0] + schur[1])
+    modes = np.vstack([loads.T @ extension, extension[nodes]]) @ shapes
+    return np.array(local), modes, np.clip(share, 0, 1)

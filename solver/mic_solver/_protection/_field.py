@@ -1,0 +1,103 @@
+"""The field in water and seabed, condensed onto bands of the wall and the anode rings."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mic_solver._common import Array
+from mic_solver._protection._structure import BURIED, SUBMERGED, Monopile
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CondensedField:
+    """Solution potentials per ampere entering at each port: the wall's bands, lowest first, then the rings.
+
+    Rows are the ports' mean potentials followed by the wall's nodes. For conductivities σw and σb,
+
+        G = local[0]/σw + local[1]/σb + modes · diag(1 / (σw·share + σb·(1 − share))) · modesᵀ,
+
+    where `local` is each medium's response with the mudline earthed and `modes` are the mudline's own.
+    This is exact for any two positive conductivities.
+    """
+
+    geometry: Array
+    band_edges: Array
+    node_heights: Array
+    local: Array
+    modes: Array
+    share: Array
+
+    @property
+    def bands(self) -> int:
+        return len(self.band_edges) - 1
+
+    @property
+    def ports(self) -> int:
+        return self.local.shape[2]
+
+    @property
+    def band_areas(self) -> Array:
+        return np.pi * self.geometry[0] * np.diff(self.band_edges)
+
+    @property
+    def band_zones(self) -> np.ndarray:
+        return zones_at(self.band_edges[:-1])
+
+    def fits(self, monopile: Monopile) -> bool:
+        wanted = geometry_of(monopile)
+        return wanted.shape == self.geometry.shape and np.allclose(wanted, self.geometry, rtol=1e-9, atol=0)
+
+    def observers(self, elevations: Array) -> Array:
+        """Weights on the rows that give the ports' potentials and then the wall's at `elevations`."""
+        weights = np.eye(self.ports + len(elevations), len(self.modes))
+        position = np.interp(elevations, self.node_heights, np.arange(len(self.node_heights)))
+        weights[self.ports :] = 0
+        hats = 1 - np.abs(position[:, None] - np.arange(len(self.node_heights)))
+        weights[self.ports :, self.ports :] = np.maximum(hats, 0)
+        return weights
+
+    def resistance(self, conductivity: Array, observers: Array, sources: Array) -> Array:
+        """observers · G · sources, for each row (σw, σb) of `conductivity`."""
+        local = observers @ self.local @ sources
+        stiffness = conductivity @ np.stack([self.share, 1 - self.share])
+        left, right = observers @ self.modes, self.modes[: self.ports].T @ sources
+        return np.tensordot(1 / conductivity, local, 1) + (left / stiffness[:, None, :]) @ right
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        arrays = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        return {"format": np.array(FORMAT), **arrays}
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, ArrayLike]) -> "CondensedField":
+        names = [field.name for field in dataclasses.fields(cls)]
+        if any(name not in arrays for name in ("format", *names)) or np.asarray(arrays["format"]) != FORMAT:
+            raise ValueError(f"these arrays are not a condensed field of format {FORMAT}; condense it again")
+        return cls(**{name: np.asarray(arrays[name], dtype=float) for name in names})
+
+
+def zones_at(elevations: Array) -> np.ndarray:
+    """The mudline itself counts as submerged."""
+    return np.where(elevations < 0, BURIED, SUBMERGED)
+
+
+def geometry_of(pile: Monopile) -> Array:
+    sizes = pile.diameter, pile.water_depth, pile.buried_length, pile.anode_length, pile.anode_standoff
+    return np.array([*sizes, *pile.heights], dtype=float)
+
+
+def condense(monopile: Monopile, *, refinement: int = 1, extent: float = 20.0) -> CondensedField:
+    """Solve the axisymmetric field once for every current that the wall and the rings can exchange.
+
+    `refinement` divides the size of the elements and of the wall's bands. The insulated far boundary
+    lies `extent` pile lengths away.
+    """
+    from mic_solver._protection._condensation import condensed_field  # scikit-fem is slow to import
+
+    if refinement < 1 or not extent >= 1:
+        raise ValueError("refinement and extent must each be 1 or more")
+    return condensed_field(monopile, refinement, extent)
