@@ -18,7 +18,7 @@ from mic_solver._protection._structure import GEOMETRY, Monopile, require_known,
 Mask = NDArray[np.bool_]
 
 _SERIES = ("time", "potential", "charge", "anode_fraction")
-_TOLERANCE = 0.4  # of 1 mV and of 1% in charge
+_TOLERANCE = 0.75  # of 1 mV and of 1% in charge
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -114,12 +114,17 @@ def _histories(
             redone[sample] = {name: np.full(1, np.nan) for name in _SERIES}
     longest = max((len(history["time"]) for history in redone.values()), default=0)
     if longest > knots["time"].shape[1]:
-        knots = {name: array.take(np.arange(longest), axis=-1, mode="clip") for name, array in knots.items()}
-    padded = np.arange(knots["time"].shape[1])
+        knots = {name: _padded(array, longest) for name, array in knots.items()}
     for sample, history in redone.items():
         for name in _SERIES:
-            knots[name][sample] = history[name].take(padded, axis=-1, mode="clip")
+            knots[name][sample] = _padded(history[name], knots["time"].shape[1])
     return knots, spent, ~trusted
+
+
+def _padded(series: Array, length: int) -> Array:
+    padded = np.empty((*series.shape[:-1], length))
+    padded[..., : series.shape[-1]], padded[..., series.shape[-1] :] = series, series[..., -1:]
+    return padded
 
 
 def _joined(first: Knots, later: Knots, change: Array, horizon: float) -> Knots:

@@ -16,7 +16,7 @@ from mic_solver._protection._structure import ZONES, Monopile
 #: One standard deviation of a potential's error, in volts, against anodes resolved in three dimensions.
 FIELD_ERROR = 0.005
 
-_TOLERANCE = 0.05  # of 1 mV and of 1% in charge
+_TOLERANCE = 0.03  # of 1 mV and of 1% in charge
 _LARGE_ERROR = 0.015
 
 

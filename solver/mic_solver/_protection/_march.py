@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from mic_solver._common import Array
-from mic_solver._protection._newton import Network, anodic_current, compiled, ring_conductance, solve_ports
+from mic_solver._protection._compiled import compiled, entry_point
+from mic_solver._protection._newton import Network, anodic_current, ring_conductance, solve_ports
 
 # A knot is one row: the time, then for each point its potential, then the amounts, then their rates.
 # The amounts are each point's charge, each ring's usable share, and the charge that the wall has taken.
@@ -64,21 +65,22 @@ def _advance(stages: Array, target: Array, points: int, step: float, weights: tu
 
 @compiled
 def _interpolation_error(net: Network, case: Any, stages: Array, step: float, rings: int) -> float:
-    """At mid-step, in units of 1 mV, 1% of a charge and 0.2% of a ring's mass."""
+    """At mid-step, in units of 1 mV, 1% of a charge and 0.5% of a ring's mass."""
     points = len(net.point_zones)
     rates = 2 + 2 * points + rings
     error = 0.0
     for p in range(points):
         bend = stages[1, 1 + p] - (stages[0, 1 + p] + stages[2, 1 + p]) / 2
         # Far above any protection criterion, a millivolt no longer matters.
-        error = max(error, abs(bend) / (1e-3 + 0.02 * max(stages[0, 1 + p] + 0.6, 0.0)))
+        error = max(error, abs(bend) / (1e-3 + 0.05 * max(stages[0, 1 + p] + 0.7, 0.0)))
         floor = _NEGLIGIBLE * case.free[net.point_zones[p]] * stages[1, 0] + 1e-300
         sag = step * abs(stages[2, rates + p] - stages[0, rates + p]) / 8
-        error = max(error, sag / (0.01 * (stages[1, 1 + points + p] + floor)))
+        charge = (stages[0, 1 + points + p] + stages[1, 1 + points + p]) / 2
+        error = max(error, sag / (0.01 * (charge + floor)))
     for k in range(rings):
         mass = 1 - case.utilisation * (1 - stages[0, 1 + 2 * points + k])
         sag = step * abs(stages[2, rates + points + k] - stages[0, rates + points + k]) / 8
-        error = max(error, sag / (0.002 * max(mass, 0.01)))
+        error = max(error, sag / (0.005 * max(mass, 0.01)))
     return error
 
 
@@ -133,7 +135,7 @@ def _copy(source: Array, target: Array) -> None:
         target[j] = source[j]
 
 
-@compiled
+@entry_point
 def march(
     net: Network, case: Any, tolerance: float, stages: Array, potential: Array, spent: Array, knots: Array
 ) -> int:

@@ -8,13 +8,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from mic_solver._common import Array
 from mic_solver._protection._cases import LEAST_FILM
-
-# Sums may be reordered, but infinities and NaN keep their meaning.
-compiled = njit(cache=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz"})
+from mic_solver._protection._compiled import compiled
 
 _CONVERGED = 1e-6  # volts
 _SMALLEST_MASS = 1e-6  # keeps a fully usable anode's resistance finite
