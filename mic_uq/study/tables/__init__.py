@@ -1,7 +1,22 @@
 """Tables as people save them, read into SI values or refused with the place, the cause and the fix."""
 
+from ._inputs import InputTable, read_inputs
 from ._measurements import Measurements, read_measurements
 from ._options import TableOptions
+from ._polarisation import Polarisation, read_polarisation
+from ._surveys import Survey, Surveys, read_surveys
 from ._text import decode_text
 
-__all__ = ["Measurements", "TableOptions", "decode_text", "read_measurements"]
+__all__ = [
+    "InputTable",
+    "Measurements",
+    "Polarisation",
+    "Survey",
+    "Surveys",
+    "TableOptions",
+    "decode_text",
+    "read_inputs",
+    "read_measurements",
+    "read_polarisation",
+    "read_surveys",
+]

@@ -2,11 +2,13 @@
 
 import codecs
 import datetime as dt
+import re
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 Wanted = str | bool | int | float | dt.datetime | dt.date
+_DATE_PARTS = ("[dD]", "%[mbB]|(?<!%)[mM]", "[yY]")
 
 
 class TableOptions(BaseModel):
@@ -44,6 +46,14 @@ class TableOptions(BaseModel):
         if isinstance(value, int | float):
             raise ValueError(f"must be a date such as 2020-04-03, not {value}")
         return value
+
+    @field_validator("date_format")
+    @classmethod
+    def _whole_date(cls, pattern: str | None) -> str | None:
+        # strptime would fill in January, the 1st or 1900.
+        if pattern is not None and not all(re.search(part, pattern) for part in _DATE_PARTS):
+            raise ValueError(f'must hold a day, a month and a year, such as "DD/MM/YYYY", not {pattern!r}')
+        return pattern
 
     @field_validator("encoding")
     @classmethod

@@ -57,7 +57,10 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, list
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"{source}, line {line}: holds binary data; save the file as UTF-8 text")
+        raise InputError(
+            f"{source}, line {line}: holds the control character {control[0]!r}; "
+            "remove it, or save the file as UTF-8 text"
+        )
     assumed = name == _LEGACY and not encoding
     return text, ["Read as Windows-1252 text; set `encoding` if names look wrong."] if assumed else []
 
@@ -71,7 +74,8 @@ def _unmarked_encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _LEGACY
+        # Part UTF-8 and part not: read as Windows-1252, the UTF-8 part would be garbled unnoticed.
+        return _LEGACY if content.decode("utf-8", "ignore").isascii() else "utf-8"
     return "utf-8"
 
 
