@@ -8,7 +8,7 @@ _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {
     **dict.fromkeys(map(ord, "−–—‐‑"), ord("-")),
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),
 }
-_VALUE = re.compile(r"[<>≤≥±~]?=? ?[-+(]?[.,]?\d(?!/[^\W\d][^/]*$)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}")
+_VALUE = re.compile(r"[<>≤≥±~]?=? ?[-+(]?[.,]?\d(?!/\(?[^\W\d][^/]*$)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}")
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "n.a.", "#n/a", "nan", "null", "missing"))
 _NOT_DETECTED = re.compile(
     r"n\.? ?d\.?|b\.?d\.?l\.?|(not|none) detected|(<|below) ?(lod|dl|detection( limit)?)", re.IGNORECASE

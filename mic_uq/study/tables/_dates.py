@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..._errors import InputError
 from ._cells import tidy
-from ._grid import Row
+from ._grid import WORKBOOK, Row
 from ._names import split_brackets
 from ._table import Column, Table
 
@@ -39,8 +39,9 @@ class Dates:
     def read(self, row: Row) -> dt.datetime:
         cell = row.cells[self._column.position]
         if cell not in self._known:
+            orders = self._orders
             try:
-                self._known[cell] = _parse(cell, self._format, self._orders)
+                self._known[cell] = _parse(cell, self._format, orders)
             except ValueError as error:
                 raise self._table.bad_cell(self._column, row, str(error)) from None
         return self._known[cell]
@@ -74,7 +75,16 @@ class Dates:
 
     @cached_property
     def _orders(self) -> set[str]:
-        return _orders_shown(self._table.cells(self._column))
+        cells = self._table.cells(self._column)
+        # A spreadsheet set to the other order converts 03/04/2020 wrongly, and leaves 23/04/2020 as text.
+        as_text = min(filter(_YEAR_LAST.match, cells), default=None)
+        if self._table.separator == WORKBOOK and as_text and any(map(_ISO.match, cells)):
+            raise self._table.error(
+                f"some dates are stored as dates and others, such as {as_text!r}, as text, so days and "
+                "months may have been swapped; check them, and enter them all in one way",
+                self._column,
+            )
+        return _orders_shown(cells)
 
 
 def _parse(text: str, stated: str, orders: set[str]) -> dt.datetime:

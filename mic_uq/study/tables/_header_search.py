@@ -1,6 +1,7 @@
 """Which row is the header, among titles, export details and data."""
 
 from collections.abc import Callable
+from itertools import islice
 from statistics import median_low
 from typing import NamedTuple
 
@@ -27,13 +28,21 @@ def find_header(rows: list[Row], recognise: Recogniser) -> tuple[Likeness, int] 
     """The likeliest header and its position; the first, if several are equally likely."""
     best: tuple[Likeness, int] | None = None
     for position, row in enumerate(rows):
-        below = [len(other.filled) for other in rows[position + 1 :] if not other.commented][:5]
+        below = [
+            len(other.filled) for other in islice((r for r in rows[position + 1 :] if not r.commented), 5)
+        ]
         likeness = _likeness(row, median_low(below) if below else 0, recognise)
         if best is None or likeness > best[0]:
             best = likeness, position
-        elif best[0].known_names and is_all_values(row):
+        elif _data_have_begun(best[0], row):
             break
     return best
+
+
+def _data_have_begun(header: Likeness, row: Row) -> bool:
+    if header.plainly_known and header.known_names > 1:
+        return any(map(is_value, row.cells))
+    return header.known_names > 0 and is_all_values(row)
 
 
 def header_cells(row: Row) -> list[str]:

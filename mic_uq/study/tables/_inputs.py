@@ -18,6 +18,9 @@ from ._table import Column, Table, counted
 from ._unit_text import fits
 
 UnitOf = Callable[[str], str | None]
+_REMARKS = frozenset(("note", "notes", "remark", "remarks", "comment", "comments", "description", "source"))
+# Text that still holds a separator or a number was split at the wrong mark.
+_NOT_A_NAME = re.compile(r"[;|]|,.*,|,\S| -?[\d.,]+( -?\d|$)")
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ class _Names:
         return sum(
             self.is_label(cell)
             or any(same_name(cell, header) for header in self._stated)
-            or (not re.search(r"[;|]|,.*,|,\S", cell) and self.resolve(cell) is not None)
+            or (not _NOT_A_NAME.search(cell) and self.resolve(cell) is not None)
             for cell in cells[:12]
         )
 
@@ -144,7 +147,7 @@ def _resolve(table: Table, names: _Names, column: Column, stated: str | None) ->
     name, unit = split_brackets(column.header)
     if stated is None:
         found = names.resolve(column.header)
-        if found or column in table.filtered_by:
+        if found or column in table.filtered_by or key(name) in _REMARKS:
             return found
     si = names.ask(stated or name)
     if isinstance(si, InputError):

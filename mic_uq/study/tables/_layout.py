@@ -35,6 +35,8 @@ def load_table(
     if not body:
         raise table.error("no rows below the header; add the values")
     _note_empty_rows(table, grid.rows[grid.header :])
+    if units_row:
+        table.note(f"Read line {units_row.line} as units.")
     _check_alignment(table, body, headers)
     table.columns = _columns(headers, units_row)
     for row in body:
@@ -95,6 +97,8 @@ def _starts_with_units(body: list[Row]) -> bool:
     """A row of units holds no values, and has words where the rows below have values."""
     if not body or any(map(is_value, body[0].cells)):
         return False
+    if set(body[0].filled) == {"-"}:
+        return True
     numeric = {position for row in body[1:20] for position, cell in enumerate(row.cells) if is_value(cell)}
     words = {i for i, cell in enumerate(body[0].cells) if not is_missing(cell) and not is_not_detected(cell)}
     return bool(numeric & words)

@@ -25,7 +25,7 @@ class Role:
         name, unit = split_brackets(header)
         if key(name) in self.headers:
             # "T (°C)" is not a time.
-            return unit if len(name) > 1 or not unit or fits(unit, self.units or ("",)) else None
+            return None if key(name) == "t" and unit and not fits(unit, self.units) else unit
         if unit or not self.units:
             return None
         splits = split_suffix(header)
@@ -42,7 +42,9 @@ class Role:
             return unit
         # The longest ending first, so that "rate mm/yr" is not read as years.
         endings = [unit for name, unit in split_suffix(header) if header[len(name)] != "/"][::-1]
-        return next((unit for unit in endings if len(unit) > 1 and fits(unit, self.units)), "")
+        # In "depth_A" and "depth_5_mM" the ending is part of the label.
+        endings = [unit for unit in endings if len(unit) > 1 and not (unit[0].islower() and unit[1:] == "M")]
+        return next((unit for unit in endings if fits(unit, self.units)), "")
 
 
 def role(name: str, headers: str, *units: str) -> Role:

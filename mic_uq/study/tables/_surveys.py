@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..._errors import suggest
 from ._cells import is_missing, key
 from ._electrode import REFERENCE, check_reference
 from ._grid import Row
@@ -106,7 +105,8 @@ class _SurveyReader:
     def _read_kind(self, row: Row) -> Kind:
         cell = row.cells[self._kind.column.position]
         if key(cell) not in _KINDS:
-            raise self._table.bad_cell(self._kind.column, row, f"is not a kind; {_kinds_hint(cell)}")
+            kinds = "anode_fraction (the share left), potential, pit_depth or not_found"
+            raise self._table.bad_cell(self._kind.column, row, f"is not a kind of survey; write {kinds}")
         return _KINDS[key(cell)]
 
     def _read_error(self, row: Row, kind: Kind, value: Quantity, row_has_unit: bool) -> float:
@@ -138,11 +138,6 @@ class _SurveyReader:
         if is_height and split_number(cell):
             return f"{self._elevations.exact(row, 'm'):.15g} m"
         return "" if cell == "-" else re.sub(r"^(-?\d+),(\d\d? ?m)$", r"\1.\2", cell)
-
-
-def _kinds_hint(cell: str) -> str:
-    hint = suggest(cell, _SI_UNITS)
-    return hint.replace("'anode_fraction'", "'anode_fraction', the share that is left")
 
 
 def _implausible(kind: Kind, quantity: Quantity) -> str | None:

@@ -14,7 +14,8 @@ _SYMBOLS = "V mV A mA uA Ah mM uM S mS uS Pa kPa MPa GPa J kJ K"
 _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in _SYMBOLS.split()}
 _PURE_NUMBER = frozenset(("-", "1", "fraction", "ratio", "none", "dimensionless"))
 _OTHER_ELECTRODE = re.compile(
-    r"(?<![a-z])(sce|she|nhe|rhe|cse|calomel|cu ?/? ?cuso[4₄]|vs\.? ?(zn|zinc|ocp|e_?corr|e_?oc))(?![a-z])",
+    r"(?<![a-z])(sce|(?-i:SHE)|nhe|rhe|cse|calomel|cu ?/? ?cuso[4₄]"
+    r"|vs[ ._]*(she|zn|zinc|ocp|e_?corr|e_?oc))(?![a-z])",
     re.IGNORECASE,
 )
 
