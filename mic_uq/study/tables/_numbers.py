@@ -15,6 +15,8 @@ _NUMBER = re.compile(
     r"(?:(?:[eE]| ?[x×] ?10\^)(?P<exponent>[-+]?\d{1,3}))? ?(?P<unit>(?:1/)?[^\d.,+-].*)?",
     re.ASCII,
 )
+# Most cells: no unit, no grouping, and not exactly three decimals.
+_PLAIN = re.compile(r"-?\d{1,30}(\.(?!\d{3}$)\d+)?([eE][-+]?\d\d?)?", re.ASCII)
 # For each decimal mark: plain digits, or groups of three with the other mark or a space between.
 _WELL_FORMED = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}([{other}'’ ])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?")
@@ -62,6 +64,8 @@ class Numbers:
 
     def read(self, row: Row) -> Number:
         cell = row.cells[self._column.position]
+        if self._free_of_commas and _PLAIN.fullmatch(cell):
+            return Number(float(cell), "", False)
         parts = split_number(cell)
         if parts is None or not (marks := parts.marks):
             raise self._table.bad_cell(self._column, row, "is not a number; write one such as 12.5")
@@ -119,6 +123,11 @@ class Numbers:
             return False
         self._table.note(f"Took the point in {self._column.header!r} as the decimal mark.")
         return True
+
+    @cached_property
+    def _free_of_commas(self) -> bool:
+        cells = self._table.cells(self._column)
+        return self._table.options.decimal != "," and not any("," in cell for cell in cells)
 
     @cached_property
     def _shown_here(self) -> set[str]:

@@ -82,7 +82,8 @@ class Quantities:
         try:
             unit = understand(written, targets)
         except ValueError as error:
-            raise self._table.bad_cell(column, row, f"cannot be used: {error}") from None
+            origin = " with the row of units" if written == column.unit_below else ""
+            raise self._table.bad_cell(column, row, f"cannot be used{origin}: {error}") from None
         if unit.spelling != written and unit.spelling.lower() == written.casefold().replace("μ", "u"):
             self._table.note(f"Read the unit {written!r} as {unit.spelling}.")
         return unit

@@ -1,5 +1,6 @@
 """Which column holds what: as the study says, or else by the header's name."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -40,6 +41,10 @@ class Role:
         header = without_silver_reference(header)
         if (unit := split_brackets(header)[1]) or not self.units:
             return unit
+        if inside := [
+            unit for unit in re.findall(r"[(\[]([^()\[\]]+)[)\]]", header) if fits(unit, self.units)
+        ]:
+            return inside[0]  # "depth (um) A"
         # The longest ending first, so that "rate mm/yr" is not read as years.
         endings = [unit for name, unit in split_suffix(header) if header[len(name)] != "/"][::-1]
         # In "depth_A" and "depth_5_mM" the ending is part of the label.

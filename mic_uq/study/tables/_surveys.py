@@ -120,7 +120,7 @@ class _SurveyReader:
         error = self._errors.read(row, (value.unit.si,), fallback=value.unit.spelling)
         # Beside "-850 mV", a bare 0.01 may be meant in volts.
         has_unit = row_has_unit or error.unit_in_cell or self._errors.has_column_unit
-        if value.unit_in_cell and value.unit.scale != 1 and not has_unit:
+        if value.unit_in_cell and not has_unit and (value.unit.scale != 1 or self._values.has_column_unit):
             problem = f"has no unit, though its value has one; write it in, such as {value.unit.spelling}"
             raise self._table.bad_cell(column, row, problem)
         if error.below or error.value < 0 or (error.value == 0 and kind != "not_found"):

@@ -41,6 +41,7 @@ def test_limits_zeros_and_gaps(measure):
         ("coupon 1 (um),coupon 2 (um),T (°C)", {}, ["coupon 1", "coupon 2"]),
         ("depth_1_um,depth_2_um,depth_sd_um", {}, ["depth_1_um", "depth_2_um"]),
         ("depth (um),depth (um),pH", {}, ["depth 1", "depth 2"]),
+        ("depth (um) A,depth (um) B,pH", {}, ["depth (um) A", "depth (um) B"]),
         ("1,2,SD", {"units": {"depth": "um"}}, ["1", "2"]),
         ("left (um),right (um),top (um)", {"columns": {"depth": ["left", "right"]}}, ["left", "right"]),
         ("Loss_fresh,Loss_salt,x\nUnits:d, um, um,", {}, ["Loss_fresh", "Loss_salt"]),
