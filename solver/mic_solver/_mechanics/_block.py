@@ -1,0 +1,135 @@
+"""A corroding block held at a remote strain, remeshed around its front at every step.
+
+The face x = 0 is free of traction, the back face and y = 0 are on rollers, and the top is pulled along y.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._common import GAS_CONSTANT, Array
+from .._field._grid import Band
+from .._field._kernel import Mobility
+from .._field._phase import PhaseField
+from .._parameters import Parameters
+from .._potentials import h
+from ._equilibrium import equilibrate
+from ._gutman import READINGS
+from ._mesh import MetalMesh
+from ._plasticity import VON_MISES, Material
+from ._quadtree import Frame
+from ._steel import Steel
+
+# The mesh at refinement 1, in ℓ.
+FINEST_CELL = 0.5
+POINT_SPACING = 0.2
+_CELLS_PER_RADIUS = 6.0  # of the front's curvature
+_YIELDING_CELL = 1.0
+_MARGIN = 0.5
+_GRADING = 0.8
+
+_STRESS_TOLERANCE = 5e-3
+_LOAD_INCREMENTS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Block:
+    """Lengths are in ℓ and ``strain`` is in yield strains."""
+
+    parameters: Parameters
+    steel: Steel
+    depth: float
+    height: float
+    strain: float
+    reading: str
+    coarsest: float  # the largest cell on the front, at refinement 1
+    refinement: float
+
+    def loaded(self, field: PhaseField) -> "LoadedBlock":
+        """Bring the virgin block up to its strain."""
+        band = field.band(1.0)
+        # Where the front will yield is not known yet, so all of it gets the cells of a yielding one.
+        mesh = self.mesh_around(field, band, None)
+        strain = history = np.zeros((len(mesh.points), 4))
+        for increment in range(1, _LOAD_INCREMENTS + 1):
+            guess = strain * increment / max(increment - 1, 1)
+            strain, stress, history = self.solve(mesh, history, guess, increment / _LOAD_INCREMENTS)
+        state = np.hstack([history, strain, np.zeros_like(strain)])
+        return LoadedBlock(self, mesh, state, stress, field, band)
+
+    def mesh_around(self, field: PhaseField, band: Band, earlier: "LoadedBlock | None") -> MetalMesh:
+        spans_height = field.grid.axes[1][-1] >= self.height * (1 - 1e-9)
+        frame = Frame.covering(self.depth, self.height, FINEST_CELL / self.refinement, spans_height)
+        nodes = band.nodes[np.abs(field.distance[band.nodes]) < 0.7 * field.grid.spacing]
+        points = field.grid.points(nodes)
+        curvature = _curvature(field, points)
+        # Ridges carry little load, so they need fewer cells than notches do.
+        sharpness = np.maximum(np.maximum(curvature, -curvature / 4), 1e-9)
+        sizes = np.minimum(1 / (_CELLS_PER_RADIUS * sharpness), self.coarsest)
+        yielding = True if earlier is None else earlier.yielding_at(points)
+        sizes = np.maximum(np.where(yielding, np.minimum(sizes, _YIELDING_CELL), sizes) / FINEST_CELL, 1.0)
+        grading = _GRADING / max(self.refinement, 1.0) ** 0.5
+        tree = frame.refined(points, sizes, _MARGIN * self.refinement / FINEST_CELL, grading)
+        return MetalMesh(frame, tree, field, POINT_SPACING / self.refinement)
+
+    def solve(self, mesh: MetalMesh, history: Array, guess: Array, share: float = 1.0) -> tuple[Array, ...]:
+        """Strain, stress and history at ``share`` of the full load."""
+        x, y = mesh.nodes.T
+        free = np.column_stack([x < self.depth, (y > 0) & (y < self.height)]).ravel()
+        imposed = np.column_stack([0 * x, share * self.strain * y]).ravel()
+        # An error in stress matters less where little metal is left to carry it.
+        tolerance = _STRESS_TOLERANCE / self.refinement / np.sqrt(mesh.metal + 1e-12)
+        material = Material.of(self.steel)
+        strain, response = equilibrate(mesh.elements, material, free, imposed, history, guess, tolerance)
+        return strain, response.stress, response.history
+
+
+class LoadedBlock:
+    """The block in equilibrium. Columns of ``state``: history, strain and strain rate, four of each."""
+
+    def __init__(
+        self, block: Block, mesh: MetalMesh, state: Array, stress: Array, field: PhaseField, band: Band
+    ) -> None:
+        self._block, self.mesh, self._state, self._stress = block, mesh, state, stress
+        parameters = block.parameters
+        sensitivity = block.steel.yield_stress * parameters.V_m / (GAS_CONSTANT * parameters.T)
+        readable = np.column_stack([state[:, 3], sensitivity * stress[:, 3]])
+        self.mobility: Mobility = READINGS[block.reading](
+            field, band, lambda points: np.maximum(mesh.sample(readable, points), [0.0, -np.inf])
+        )
+
+    def following(self, field: PhaseField, band: Band, duration: float) -> "LoadedBlock":
+        mesh = self._block.mesh_around(field, band, self)
+        carried = self.mesh.sample(self._state, mesh.points)
+        history, before, rate = (np.ascontiguousarray(part) for part in np.hsplit(carried, 3))
+        history[:, 3] = np.maximum(history[:, 3], 0.0)
+        strain, stress, history = self._block.solve(mesh, history, before + duration * rate)
+        state = np.hstack([history, strain, (strain - before) / duration])
+        return LoadedBlock(self._block, mesh, state, stress, field, band)
+
+    def yielding_at(self, points: Array) -> Array:
+        """Whether the metal there is at or near its first yield stress."""
+        return VON_MISES * np.linalg.norm(self.mesh.sample(self._stress, points)[:, :3], axis=1) > 0.9
+
+    def fields_at(self, points: Array, phi: Array) -> dict[str, Array]:
+        steel = self._block.steel
+        stress = steel.yield_stress * h(phi)[:, None] * self.mesh.sample(self._stress, points)
+        plastic = np.maximum(self.mesh.sample(self._state, points)[:, 3], 0.0)
+        return {
+            "hydrostatic_stress": stress[:, 3],
+            "von_mises_stress": VON_MISES * np.linalg.norm(stress[:, :3], axis=1),
+            "plastic_strain": np.where(phi > 0.05, steel.yield_strain * plastic, 0.0),
+        }
+
+
+def _curvature(field: PhaseField, points: Array) -> Array:
+    """Of the level lines of s, positive in a notch. Differences span two cells to stay clear of noise."""
+    step = 2 * field.grid.spacing
+    offsets = step * (np.indices((3, 3)).reshape(2, -1).T - 1)
+    corner = np.array([axis[-1] for axis in field.grid.axes])
+    mirrored = corner - np.abs(corner - np.abs(points[:, None] + offsets))
+    s = field.distance_at(mirrored.reshape(-1, 2)).reshape(-1, 3, 3).transpose(1, 2, 0)
+    sx, sy = (s[2, 1] - s[0, 1]) / 2, (s[1, 2] - s[1, 0]) / 2
+    sxx, syy = s[2, 1] - 2 * s[1, 1] + s[0, 1], s[1, 2] - 2 * s[1, 1] + s[1, 0]
+    sxy = (s[2, 2] - s[2, 0] - s[0, 2] + s[0, 0]) / 4
+    return (sxx * sy**2 - 2 * sxy * sx * sy + syy * sx**2) / (np.hypot(sx, sy) ** 3 + 1e-12) / step

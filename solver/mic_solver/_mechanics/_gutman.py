@@ -1,0 +1,75 @@
+"""Gutman's mobility, L/L0 = (1 + ε^p/ε_y)·exp(σ_h·V_m/RT), read inside a diffuse interface."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+
+from .._common import Array
+from .._field._grid import Band, Indices, Mask
+from .._field._kernel import Mobility
+from .._field._phase import PhaseField
+from .._potentials import h
+
+# Takes points to rows of ε^p/ε_y and the undegraded σ_h·V_m/RT.
+Probe = Callable[[Array], Array]
+
+_INTERFACE = (0.05, 0.95)
+_METAL_SIDE = 0.9
+_LEAST_TRUSTED_PHI = 0.03
+_PROJECTION_REACH = 1.2
+
+
+def read_pointwise(field: PhaseField, band: Band, probe: Probe) -> Mobility:
+    """Both fields where they are, σ_h scaled by h(φ), capped at the largest value inside the interface."""
+    phi = field.phi(band.nodes)
+    known = phi > _LEAST_TRUSTED_PHI
+    plastic, stress = probe(field.grid.points(band.nodes[known])).T
+    factor, exponent = _spread(field, band, known, 1 + plastic, 1.0), _spread(field, band, known, stress, 0.0)
+    inside = (phi > _INTERFACE[0]) & (phi < _INTERFACE[1])
+    nodes = band.nodes[inside]
+    cap = (factor[nodes] * np.exp(h(phi[inside]) * exponent[nodes])).max(initial=1.0)
+    return Mobility(factor, exponent, float(cap))
+
+
+def read_metal_side(field: PhaseField, band: Band, probe: Probe) -> Mobility:
+    """Both fields at φ = 0.9, carried across the interface along its normal."""
+    level, distance, slopes = (
+        field.profile.distance(_METAL_SIDE),
+        field.distance[band.nodes],
+        field.slopes(band),
+    )
+    steepness = np.linalg.norm(slopes, axis=1)
+    known = (np.abs(distance) < _PROJECTION_REACH) & (steepness > 0.3)
+    points, direction = field.grid.points(band.nodes[known]), slopes[known] / steepness[known, None]
+    for _ in range(4):
+        points += (level - field.distance_at(points))[:, None] * direction * 0.85
+    plastic, stress = probe(points).T
+    values = (1 + plastic) * np.exp(h(_METAL_SIDE) * stress)
+    factor = _spread(field, band, known, values, 1.0)
+    return Mobility(factor, np.zeros(field.grid.size), float(values.max(initial=1.0)))
+
+
+READINGS = {"pointwise": read_pointwise, "metal-side": read_metal_side}
+
+
+def _spread(field: PhaseField, band: Band, known: Mask, values: Array, default: float) -> Array:
+    """A field on the grid with ``values`` at the known nodes, carried outwards over the rest of the band."""
+    spread, done = np.full(field.grid.size, default), np.zeros(field.grid.size, dtype=bool)
+    spread[band.nodes[known]], done[band.nodes[known]] = values, True
+    rest = np.flatnonzero(~known)
+    _carry(spread, done, band, rest[np.argsort(np.abs(field.distance[band.nodes[rest]]), kind="stable")])
+    return spread
+
+
+@njit(cache=True)
+def _carry(values: Array, done: Mask, band: Band, order: Indices) -> None:
+    for k in order:
+        total, count = 0.0, 0
+        for axis in range(band.neighbours.shape[1]):
+            for slot in (1, 2):
+                other = band.neighbours[k, axis, slot]
+                if done[other]:
+                    total, count = total + values[other], count + 1
+        if count:
+            values[band.nodes[k]], done[band.nodes[k]] = total / count, True

@@ -1,0 +1,66 @@
+"""Sentences for the cases in which a pit's numbers mean less than they seem to."""
+
+import math
+
+from .._parameters import Parameters
+from .._wave import wave_speed
+from ._problem import Pit, Status
+
+_NOTABLE_SLOWING = 0.02
+_NOTABLE_CURVATURE = 0.25
+
+
+def pit_warnings(
+    parameters: Parameters, pit: Pit, status: Status, time: float, depth: float, least_drive: float
+) -> list[str]:
+    if status == "no-drive":
+        return []
+    found = [_curvature(parameters, pit)]
+    if pit.sulfate == "coupled":
+        found.append(_measured_depletion(parameters, least_drive))
+    else:
+        found.append(_likely_depletion(parameters, pit, time, depth))
+    return [sentence for sentence in found if sentence]
+
+
+def _curvature(parameters: Parameters, pit: Pit) -> str | None:
+    share = 2 * parameters.ell / pit.radius / float(wave_speed(parameters.drive))
+    if share < _NOTABLE_CURVATURE:
+        return None
+    effect = "holds this pit still" if share >= 1 else f"slows this pit by {share:.0%} at first"
+    return (
+        f"The model's interfacial energy {effect}, because the drive is weak and the radius small. "
+        "Do not count on that in real steel."
+    )
+
+
+def _slowing(parameters: Parameters, drive: float) -> float:
+    return 1 - float(wave_speed(drive) / wave_speed(parameters.drive))
+
+
+def _measured_depletion(parameters: Parameters, least_drive: float) -> str | None:
+    slowing = _slowing(parameters, least_drive)
+    if slowing < _NOTABLE_SLOWING:
+        return None
+    return (
+        f"Sulfate depletion slowed the front by up to {slowing:.0%}, so depth does not follow from dose "
+        "alone and this run does not carry over to other protection histories."
+    )
+
+
+def _likely_depletion(parameters: Parameters, pit: Pit, time: float, depth: float) -> str | None:
+    """From the uptake of a semicircle of this depth, at the end of a channel as tall as the block."""
+    height, diffusivity = pit.lengths[2], parameters.D_l
+    uptake = parameters.q * parameters.c_b * parameters.c0 / (parameters.Km + parameters.c0)
+    sink = uptake * parameters.ell * math.pi * depth
+    reach = min(pit.electrolyte, 2 * math.sqrt(diffusivity * time / math.pi))
+    drop = sink / diffusivity * (math.log(height / pit.radius) / math.pi + reach / height) if time else 0.0
+    if pit.boundary == "closed":
+        drop += sink * time / (pit.electrolyte * height)
+    if _slowing(parameters, parameters.drive * (1 - drop / parameters.c0)) < _NOTABLE_SLOWING:
+        return None
+    return (
+        f"The bacteria could use up about {min(drop / parameters.c0, 1):.0%} of the sulfate at the pit, "
+        "which would slow it and break the dose clock. This run takes the sulfate as uniform; check it with "
+        'sulfate = "coupled".'
+    )
