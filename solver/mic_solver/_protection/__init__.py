@@ -1,6 +1,7 @@
 """Cathodic protection of a monopile by rings of sacrificial anodes."""
 
 from mic_solver._protection._batch import ProtectionBatch, protection_batch
+from mic_solver._protection._design import DesignCheck, design_check
 from mic_solver._protection._field import CondensedField, condense
 from mic_solver._protection._history import FIELD_ERROR, ProtectionHistory, simulate_protection
 from mic_solver._protection._structure import GEOMETRY, INPUTS, Monopile, Zone
@@ -10,11 +11,13 @@ __all__ = [
     "GEOMETRY",
     "INPUTS",
     "CondensedField",
+    "DesignCheck",
     "Monopile",
     "ProtectionBatch",
     "ProtectionHistory",
     "Zone",
     "condense",
+    "design_check",
     "protection_batch",
     "simulate_protection",
 ]

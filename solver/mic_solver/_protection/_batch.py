@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 from mic_solver._common import Array, SolverError
 from mic_solver._protection._cases import curve_table, make_cases
 from mic_solver._protection._field import CondensedField, zones_at
-from mic_solver._protection._full import Knots, checked_request, follow_anodes
+from mic_solver._protection._full import (
+    COARSE_BANDS,
+    LARGE_ERROR,
+    Knots,
+    band_error,
+    checked_request,
+    follow_anodes,
+)
 from mic_solver._protection._history import require_fit
 from mic_solver._protection._reduced import reduced_histories
 from mic_solver._protection._structure import GEOMETRY, Monopile, require_known, violations
@@ -33,7 +40,7 @@ class ProtectionBatch:
     free_current: Array  #: (n, P)
     failed: Mask  #: (n,), impossible inputs or no convergence; every number of such a sample is NaN
     full_model: Mask  #: (n,), samples that the reduced model handed over to the full one
-    warnings: tuple[str, ...]  #: why samples failed
+    warnings: tuple[str, ...]  #: why samples failed or are unreliable
 
 
 def protection_batch(
@@ -54,10 +61,10 @@ def protection_batch(
     if first.any() or second.any():
         monopile.require_rings_fit()
     cases = make_cases(monopile, values, first, 0.0, change)
-    knots, spent, full_model = _histories(field, monopile, cases, heights)
+    knots, spent, full_model = _histories(field, monopile, cases, heights, warnings)
     if np.any(change < horizon):
         renewed = make_cases(monopile, values, np.where(change < horizon, second, 0), change, horizon)
-        later, spent_later, full_later = _histories(field, monopile, renewed, heights)
+        later, spent_later, full_later = _histories(field, monopile, renewed, heights, warnings)
         knots = _joined(knots, later, change, horizon)
         spent = np.where((change < horizon)[:, None], change[:, None] + spent_later, spent)
         full_model |= full_later
@@ -100,18 +107,21 @@ def _screened(pile: Monopile, varied: dict[str, Array], n: int) -> tuple[dict[st
 
 
 def _histories(
-    field: CondensedField, pile: Monopile, cases: np.ndarray, heights: Array
+    field: CondensedField, pile: Monopile, cases: np.ndarray, heights: Array, warnings: list[str]
 ) -> tuple[Knots, Array, Mask]:
     """The reduced model where it vouches for itself, and the full model elsewhere."""
     has_curve = any(zone.polarisation is not None for zone in pile.zones)
     knots, spent, trusted = reduced_histories(field, cases, heights, usable=not has_curve)
-    curves, redone = curve_table(pile), {}
+    curves, redone, coarse = curve_table(pile), {}, 0
     for sample in np.flatnonzero(~trusted):
         try:
             history, spent[sample] = follow_anodes(field, cases[sample], heights, curves, _TOLERANCE)
             redone[sample] = {name: history[name] for name in _SERIES}
+            coarse += band_error(field, cases[sample], heights, history, spent[sample]) > LARGE_ERROR
         except SolverError:
             redone[sample] = {name: np.full(1, np.nan) for name in _SERIES}
+    if coarse:
+        warnings.append(f"{COARSE_BANDS} This affects {coarse} of {len(cases)} samples.")
     longest = max((len(history["time"]) for history in redone.values()), default=0)
     if longest > knots["time"].shape[1]:
         knots = {name: _padded(array, longest) for name, array in knots.items()}

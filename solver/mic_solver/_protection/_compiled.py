@@ -5,10 +5,15 @@ from typing import Any
 from numba import njit
 
 # Sums may be reordered, but infinities and NaN keep their meaning.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "arcp", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 #: For functions that Python calls.
-entry_point = njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)
+entry_point = njit(cache=True, **_OPTIONS)
 
 #: For functions that only compiled code calls: leaving out their wrappers shortens compilation.
-compiled = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+compiled = njit(**_INNER)

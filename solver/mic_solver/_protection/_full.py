@@ -11,6 +11,14 @@ from mic_solver._protection._newton import Network
 
 Knots = dict[str, Array]
 
+#: An error in a potential, in volts, that the user must hear of.
+LARGE_ERROR = 0.015
+COARSE_BANDS = (
+    "The wall's bands are too coarse for so poor a conductor and so steep a Tafel line, and the corrosion "
+    "current near free corrosion is unreliable. Condense the field with a larger refinement."
+)
+_BAND_FACTOR = np.array([0.1, 0.03])  # by zone, from runs with halved bands; the rings roughen the water's
+
 
 def network(field: CondensedField, conductivity: Array, elevations: Array, curves: Array) -> Network:
     """Invert ψ = G·x + level under the condition that the currents x sum to zero."""
@@ -49,6 +57,23 @@ def follow_anodes(
         free[1, place["charge"]] += (free[1, 0] - free[0, 0]) * free[1, place["current"]]
         rows = np.vstack([rows, free])
     return {name: rows[:, column].T.copy() for name, column in place.items()}, spent
+
+
+def band_error(field: CondensedField, case: np.void, elevations: Array, knots: Knots, spent: Array) -> float:
+    """A rough size, in volts, of the error from taking the wall's current as uniform over each band.
+
+    It matters only where steel with a steep Tafel line nears free corrosion in a poor conductor.
+    """
+    until = min(spent.min(), case["duration"])
+    if until == 0:
+        return 0.0
+    zone = zones_at(elevations)
+    band = np.searchsorted(field.band_edges[1:-1], elevations, side="right")
+    bare = np.minimum(1, case["coating"] + case["coating_rate"] * until)[zone]
+    resistance = bare * np.diff(field.band_edges)[band] / case["conductivity"][zone]
+    current = knots["charge"][:, np.searchsorted(knots["time"], until)] / until
+    unevenness = np.minimum(1, case["steepness"] * resistance * case["free"][zone] / 2)
+    return float(np.max(_BAND_FACTOR[zone] * resistance * current * unevenness, initial=0))
 
 
 def checked_request(field: CondensedField, horizon: float, elevations: object) -> Array:

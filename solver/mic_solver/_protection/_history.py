@@ -10,14 +10,22 @@ from mic_solver._common import YEAR, Array
 from mic_solver._protection._anodes import ripple
 from mic_solver._protection._cases import curve_table, make_cases
 from mic_solver._protection._field import CondensedField, condense, zones_at
-from mic_solver._protection._full import Knots, checked_request, follow_anodes
+from mic_solver._protection._full import (
+    COARSE_BANDS,
+    LARGE_ERROR,
+    Knots,
+    band_error,
+    checked_request,
+    follow_anodes,
+)
 from mic_solver._protection._structure import ZONES, Monopile
 
-#: One standard deviation of a potential's error, in volts, against anodes resolved in three dimensions.
-FIELD_ERROR = 0.005
+#: One standard deviation of a potential's error, in volts. It is the root-mean-square difference, over the
+#: paper's submerged wall, from anodes resolved in three dimensions (benchmarks/protection_field.py).
+#: Nearly all of it is the variation round the pile, and none is uncertainty in the inputs.
+FIELD_ERROR = 0.007
 
 _TOLERANCE = 0.03  # of 1 mV and of 1% in charge
-_LARGE_ERROR = 0.015
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,7 +42,7 @@ class ProtectionHistory:
     ring_spent: Array  #: (rings,), when each is finally spent; 0 without anodes, inf beyond the horizon
     anode_charge: Array  #: (K,), coulombs given up by the anodes, from the mass that they have lost
     wall_charge: Array  #: (K,), coulombs taken by the wall, from its own kinetics
-    field_error: float  #: volts: FIELD_ERROR, and the variation round the pile at the worst of the points
+    field_error: float  #: volts: the largest of FIELD_ERROR and this pile's own estimated errors
     warnings: tuple[str, ...]
 
 
@@ -46,10 +54,11 @@ def simulate_protection(
     require_fit(field, monopile)
     heights = checked_request(field, horizon, elevations)
     parts: list[Knots] = []
-    variation = 0.0
+    variation = coarseness = 0.0
     for count, start, end in _anode_sets(monopile, horizon):
         case = make_cases(monopile, monopile.values(), np.array([count]), start, end)[0]
         knots, spent = follow_anodes(field, case, heights, curve_table(monopile), _TOLERANCE)
+        coarseness = max(coarseness, band_error(field, case, heights, knots, spent))
         used = knots["anode_fraction"][:, :1] - knots["anode_fraction"]
         knots["anode_charge"] = case["ring_charge"] * used.sum(axis=0)
         knots["time"] = np.append(np.minimum(knots["time"][:-1] + start, end), end)
@@ -59,13 +68,12 @@ def simulate_protection(
         variation = max(variation, _variation(monopile, count, knots, case["ring_charge"], heights))
     joined = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
     del joined["wastage"]
-    field_error = float(np.hypot(FIELD_ERROR, variation))
     return ProtectionHistory(
         elevations=heights,
         free_current=case["free"][zones_at(heights)],
         ring_spent=start + spent,
-        field_error=field_error,
-        warnings=tuple(_warnings(monopile, heights, joined, field_error)),
+        field_error=max(FIELD_ERROR, variation, coarseness),
+        warnings=tuple(_warnings(monopile, heights, joined, variation, coarseness)),
         **joined,
     )
 
@@ -93,7 +101,9 @@ def _variation(pile: Monopile, count: int, knots: Knots, ring_charge: float, hei
     return float(np.abs(ripple(pile, count, currents, heights)).max(initial=0))
 
 
-def _warnings(pile: Monopile, heights: Array, knots: Knots, field_error: float) -> Iterator[str]:
+def _warnings(
+    pile: Monopile, heights: Array, knots: Knots, variation: float, coarseness: float
+) -> Iterator[str]:
     potential = knots["potential"]
     above = potential > pile.equilibrium_potential
     if above.any():
@@ -113,10 +123,12 @@ def _warnings(pile: Monopile, heights: Array, knots: Knots, field_error: float) 
                     f"The {label} potential leaves the range of its polarisation curve, {low:g} to "
                     f"{high:g} V, beyond which the cathodic current is held at the curve's end value."
                 )
-    if field_error > _LARGE_ERROR:
+    if coarseness > LARGE_ERROR:
+        yield COARSE_BANDS
+    if variation > LARGE_ERROR:
         yield (
-            f"Potentials are means round the pile, and midway between anodes the wall is about "
-            f"{1e3 * field_error:.0f} mV less protected. Use more anodes a ring, or allow for this."
+            "Potentials are means round the pile, and midway between anodes the wall is up to "
+            f"{1e3 * variation:.0f} mV less protected. Use more anodes a ring, or allow for this."
         )
     if pile.has_anodes and pile.anode_length < 4 * pile.anode_diameter:
         yield "The anodes are shorter than four diameters, so their resistance may be up to 15% too low."

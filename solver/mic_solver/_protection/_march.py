@@ -34,7 +34,7 @@ def _evaluate(net: Network, case: Any, spent: Array, knot: Array, potential: Arr
     """Fill in a knot's potentials and rates from its time and amounts."""
     points, bands, rings = len(net.point_zones), len(net.band_areas), len(spent)
     rates = 2 + 2 * points + rings
-    conductance = np.empty(rings)
+    conductance = work[-1, :rings]
     for k in range(rings):
         conductance[k] = ring_conductance(case, knot[1 + 2 * points + k]) if math.isinf(spent[k]) else 0.0
     converged = solve_ports(net, case, knot[0], conductance, potential, work)
@@ -145,7 +145,7 @@ def march(
     third-order rule, and end where a ring does.
     """
     points, rings = len(net.point_zones), len(spent)
-    work = np.empty((len(potential) + 4, len(potential)))
+    work = np.empty((len(potential) + 5, len(potential)))
     start, middle, end = stages[0], stages[1], stages[2]
     count, step, jumped = 0, case.duration / 50, True
     for _ in range(20 * MOST_KNOTS):

@@ -13,7 +13,7 @@ from mic_solver._common import Array
 from mic_solver._protection._cases import LEAST_FILM
 from mic_solver._protection._compiled import compiled
 
-_CONVERGED = 1e-6  # volts
+_CONVERGED = 1e-5  # volts, in the last step taken
 _SMALLEST_MASS = 1e-6  # keeps a fully usable anode's resistance finite
 
 
@@ -115,7 +115,7 @@ def _dot(first: Array, second: Array) -> float:
 def solve_ports(net: Network, case: Any, time: float, rings: Array, potential: Array, work: Array) -> bool:
     """Move `potential` to the solution for the ring conductances `rings`, and leave F in work[0].
 
-    `work` has four rows more than there are ports.
+    `work` has at least four rows more than there are ports.
     """
     slope, residual, step, lower = work[1], work[2], work[3], work[4:]
     _linearise(net, case, time, rings, potential, work)

@@ -9,7 +9,7 @@ from mic_solver._protection._lane_march import Output, ReducedField, march_lanes
 from mic_solver._protection._lanes import BLOCK, FIRST_RING, LANES, MOST_RINGS, MUD, PROFILE, WATER
 from mic_solver._protection._structure import BURIED, SUBMERGED
 
-_FLATTEST_STEEP_SLOPE = 0.25  # V a decade; on steeper Tafel lines a millivolt is 1% of the dose
+_STEEPEST_TAFEL = 0.25  # V a decade; on steeper Tafel lines a millivolt is 1% of the dose
 _MOST_UTILISATION = 0.99
 _TABLE_SPACING = 0.04  # in the logarithm of the conductivities' ratio
 _TYPICAL = np.array([[1.0, 0.3]])  # relative conductivities for the shapes of the modes
@@ -20,12 +20,12 @@ def reduced_histories(
 ) -> tuple[Knots, Array, np.ndarray]:
     """Knots, the times that rings are spent, and whether each sample's result can be trusted."""
     points, rings = len(heights), field.ports - field.bands
-    suited = (cases["steepness"] <= np.log(10) / _FLATTEST_STEEP_SLOPE) | (cases["ring_charge"] == 0)
+    suited = (cases["steepness"] <= np.log(10) / _STEEPEST_TAFEL) | (cases["ring_charge"] == 0)
     suited &= (cases["utilisation"] <= _MOST_UTILISATION) & (usable and rings <= MOST_RINGS)
     if suited.any():
         reduced = _project(field, cases["conductivity"], heights)
         # A pilot finds how many knots to make room for; if it was too few, run again.
-        stride = max(1, len(cases) // (4 * LANES))
+        stride = max(1, -(-len(cases) // LANES))
         pilot = _run(reduced._replace(position=reduced.position[::stride].copy()), cases[::stride].copy(), 1)
         out = _run(reduced, cases, _knots_needed(pilot) + 3)
         if _knots_needed(out) > out.time.shape[1]:
@@ -41,8 +41,15 @@ def _knots_needed(out: Output) -> int:
 
 
 def _empty(n: int, points: int, rings: int, knots: int) -> Output:
-    series = (np.empty((n, rows, knots)) for rows in (points, points, rings))
-    return Output(np.empty((n, knots)), *series, np.empty((n, rings)), np.ones(n, int), np.zeros(n, bool))
+    return Output(
+        time=np.empty((n, knots)),
+        potential=np.empty((n, points, knots)),
+        charge=np.empty((n, points, knots)),
+        anode_fraction=np.empty((n, rings, knots)),
+        ring_spent=np.empty((n, rings)),
+        length=np.ones(n, int),
+        trusted=np.zeros(n, bool),
+    )
 
 
 def _run(reduced: ReducedField, cases: np.ndarray, knots: int) -> Output:
