@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/mic-uq run studies/monopile.toml --out results/monopile
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

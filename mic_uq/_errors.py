@@ -1,5 +1,6 @@
-"""The two ways in which a call can refuse to give a number."""
+"""The ways in which a call refuses to give a number, or qualifies the one that it gives."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -18,3 +19,15 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     by_lower_case = {choice.lower(): choice for choice in choices}
     close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
     return f"did you mean {by_lower_case[close[0]]!r}?" if close else f"choose from {', '.join(choices)}"
+
+
+class ResultWarning(UserWarning):
+    """A result that exists but should not be taken at face value."""
+
+
+def announce(sentences: Iterable[str]) -> tuple[str, ...]:
+    """Raise each sentence as a Python warning, and return them for the result to keep."""
+    sentences = tuple(dict.fromkeys(sentences))
+    for sentence in sentences:
+        warnings.warn(sentence, ResultWarning, stacklevel=3)
+    return sentences

@@ -1,0 +1,1 @@
+"""TOML and measurement files, as typed and validated SI values."""

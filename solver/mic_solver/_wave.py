@@ -42,7 +42,7 @@ def _scaled_speed_table() -> Array:
     nodes = chebyshev.chebpts1(40)
     drives = np.expm1((nodes + 1) / 2 * np.log1p(_LARGEST_DRIVE))
     scaled = _solve_waves(drives) * np.sqrt(1 + drives) / drives
-    return chebyshev.chebval(np.linspace(-1, 1, _TABLE_SIZE), chebyshev.chebfit(nodes, scaled, 39))
+    return np.asarray(chebyshev.Chebyshev.fit(nodes, scaled, 39, [-1, 1])(np.linspace(-1, 1, _TABLE_SIZE)))
 
 
 def _solve_waves(drives: Array, size: int = 32) -> Array:

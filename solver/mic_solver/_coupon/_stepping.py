@@ -34,7 +34,7 @@ class History(NamedTuple):
 
     times: Array
     states: Array
-    count: Array
+    pushes: Array
 
 
 @njit(cache=True)
@@ -50,13 +50,13 @@ def _push(history: History, time: float, state: Array) -> None:
         history.times[k] = history.times[k - 1] if k else time
         for i in range(len(state)):
             history.states[k, i] = history.states[k - 1, i] if k else state[i]
-    history.count[0] += 1
+    history.pushes[0] += 1
 
 
 @njit(cache=True, error_model="numpy")
 def _prepare(history: History, time: float) -> tuple[Array, float, Array, float]:
     """The extrapolated state; w and p of the backward difference w·y + p; and the error constant."""
-    known = int(min(history.count[0], 3))
+    known = int(min(history.pushes[0], 3))
     step = time - history.times[0]
     ratio = step / (history.times[0] - history.times[1]) if known > 1 else 0.0
     guess, past = history.states[0].copy(), np.empty(history.states.shape[1])
@@ -147,17 +147,17 @@ def _next_times(
 ) -> tuple[float, float]:
     """The next (t, θ) that respects both step limits."""
     later = t + step if t + 1.01 * step < schedule.end else schedule.end
-    knot = max(np.searchsorted(schedule.clock_t, later), 1)
-    by, other, value = schedule.clock_t, schedule.clock_theta, later
-    reached = max(theta, _between(by, other, knot, value))
+    reached = max(theta, _between(schedule.clock_t, schedule.clock_theta, later))
     if reached <= theta + 1.01 * theta_step:
         return later, reached
     reached = theta + theta_step
-    return _between(other, by, np.searchsorted(other, reached), reached), reached
+    return _between(schedule.clock_theta, schedule.clock_t, reached), reached
 
 
 @njit(cache=True)
-def _between(xs: Array, ys: Array, right: int, x: float) -> float:
+def _between(xs: Array, ys: Array, x: float) -> float:
+    """Interpolation in a table that may have level stretches; x lies beyond its first knot."""
+    right = np.searchsorted(xs, x)
     return ys[right] - (xs[right] - x) / (xs[right] - xs[right - 1]) * (ys[right] - ys[right - 1])
 
 

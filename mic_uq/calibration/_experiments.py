@@ -1,0 +1,128 @@
+"""A study's experiments: their conditions, their rows, and what is sampled to explain them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mic_solver._common import DAY
+
+from .._errors import InputError
+from ..models._coupon import COUPON_INPUTS
+from ..models._inputs import KINETICS, distributions
+from ..sampling._distributions import Distribution, Uniform
+from ..study._schema import Calibration, Data
+from ..study._study import Study
+from ..study.tables import read_measurements
+from ._scatter import SCATTER_PRIORS, Observations
+
+_DATES_FOR_AUTO = 4
+_MOST_DATES = 5000
+SAMPLED_BY = {"constant": (), "lag": ("t_lag",), "power": ("m",)}
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    name: str
+    study: Study  # with this experiment's conditions
+    observations: Observations
+    at_study_conditions: bool
+    synthetic: bool
+    source: str
+    notes: tuple[str, ...]  # on how the file was read
+
+
+def experiments_of(study: Study) -> list[Experiment]:
+    options = study.section(Calibration)
+    with study.at("[calibration]"):
+        if (options.data is None) == (not options.experiments):
+            raise InputError('give either data = "FILE" or [[calibration.experiments]]')
+        if len({own.name for own in options.experiments}) < len(options.experiments):
+            raise InputError("two experiments have the same name; give each its own")
+    if not options.experiments:
+        return [_experiment(study, str(options.data), options, True)]
+    shared = options.model_dump(include=set(Data.model_fields), exclude_unset=True)
+    return [
+        _experiment(
+            study.with_settings(own.set, f"[[calibration.experiments]] {own.name}"),
+            own.name,
+            Data(**(shared | own.model_dump(include=set(Data.model_fields), exclude_unset=True))),
+            not own.set,
+        )
+        for own in options.experiments
+    ]
+
+
+def _experiment(study: Study, name: str, options: Data, at_study_conditions: bool) -> Experiment:
+    with study.at("[calibration] data"):
+        if options.data is None:
+            raise InputError(f'experiment {name!r} needs data = "FILE"')
+        table = read_measurements(
+            study.beside(options.data), options, area=options.area, density=options.density
+        )
+        notes, later = list(table.notes), table.time > 0
+        if not later.all():
+            if (table.depth[~later & ~table.below_limit] > 0).any():
+                raise InputError(f"{options.data} has a depth at time zero; measure time from immersion")
+            notes.append(f"{options.data}: {np.sum(~later)} rows at time zero say nothing and were left out.")
+        depth, below = table.depth[later], table.below_limit[later] | (table.depth[later] == 0)
+        if not depth.any() and not (options.detection_limit and depth.size):
+            raise InputError(f"{options.data} has no depth above zero after time zero; give detection_limit")
+        limit = options.detection_limit or depth[depth > 0].min()
+        if options.detection_limit:
+            below, depth = (
+                below | (depth < limit),
+                np.where(below & (depth > 0), depth, np.maximum(depth, limit)),
+            )
+        elif not depth.all():
+            notes.append(
+                f"{options.data}: {np.sum(depth == 0)} zero depths are read as less than the smallest one "
+                f"measured, {limit * 1e6:.3g} µm. Give detection_limit if you know it."
+            )
+        specimens = np.asarray(table.specimen, dtype=str)[later]
+        rows = Observations(table.time[later], np.where(depth > 0, depth, limit), below, specimens)
+        if len(rows.dates) > _MOST_DATES:
+            raise InputError(
+                f"{options.data} has {len(rows.dates)} distinct times; the limit is {_MOST_DATES}"
+            )
+    synthetic = options.synthetic or table.synthetic
+    return Experiment(
+        name, study, rows, at_study_conditions, synthetic, options.source or options.data, tuple(notes)
+    )
+
+
+def candidate_priors(study: Study, experiments: list[Experiment]) -> dict[str, dict[str, Distribution]]:
+    """The priors of the coupon's inputs under each kinetics that is to be weighed."""
+    priors, asked = distributions(study, COUPON_INPUTS), study.section(Calibration).kinetics
+    named = [kind for kind, names in SAMPLED_BY.items() if set(names) & set(priors)]
+    dates = max(len(experiment.observations.dates) for experiment in experiments)
+    if asked is None:
+        fixed = any(name in study.given for name in KINETICS)
+        enough = dates >= _DATES_FOR_AUTO and not fixed
+        asked = named[0] if len(named) == 1 else "auto" if named or enough else "constant"  # type: ignore[assignment]
+    kinds = list(SAMPLED_BY) if asked == "auto" else [str(asked)]
+    base = {name: prior for name, prior in priors.items() if name not in KINETICS}
+    with study.at("[calibration]"):
+        if unused := [kind for kind in named if kind not in kinds]:
+            raise InputError(
+                f"[uncertain] has {SAMPLED_BY[unused[0]][0]}, which needs kinetics = {unused[0]!r} or 'auto'"
+            )
+        if not base:
+            example = 'L0 = { dist = "loguniform", low = 1e-14, high = 1e-10 }'
+            raise InputError(f"there is nothing to calibrate; add a prior to [uncertain], such as {example}")
+    last = max(experiment.observations.dates[-1] for experiment in experiments)
+    assumed = {"t_lag": Uniform(0, max(last / 2, DAY / 24)), "m": Uniform(0.1, 1.5)} | priors
+    return {kind: base | {name: assumed[name] for name in SAMPLED_BY[kind]} for kind in kinds}
+
+
+def scatter_priors(study: Study, experiments: list[Experiment]) -> dict[str, Distribution]:
+    options = study.section(Calibration)
+    if options.noise is not None:
+        return {}
+    repeated = any(experiment.observations.repeated_specimens.size for experiment in experiments)
+    used = {
+        "noise": True,
+        "date_scatter": True,
+        "specimen_scatter": repeated,
+        "discrepancy": options.discrepancy,
+    }
+    return {name: prior for name, prior in SCATTER_PRIORS.items() if used[name]}

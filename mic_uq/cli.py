@@ -1,0 +1,144 @@
+"""The command line: arguments in, one call, results out."""
+
+import os
+import sys
+import tomllib
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import mic_uq
+
+from ._errors import InputError, ResultWarning, RunError
+
+app = typer.Typer(
+    help="Service life of steel under microbiologically influenced corrosion, with its uncertainty.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML).")]
+Results = Annotated[Path, typer.Argument(metavar="DIR", help="The results folder of an earlier run.")]
+_STAGES = {
+    "run": "Run every stage that the study describes, then write the report.",
+    "simulate": "Run the solver on the study's coupon, pit or polycrystal.",
+    "sensitivity": "Rank the uncertain inputs by Morris screening and Sobol indices.",
+    "calibrate": "Fit the uncertain inputs to measured depths, and predict.",
+    "train": "Train surrogates on solver runs, and check them on held-out runs.",
+    "protection": "Follow the monopile's anodes and potentials through time.",
+    "life": "Find when the monopile reaches each limit state, and how surely.",
+}
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Copy the example studies and data to DIR/studies and DIR/data."""
+    files = mic_uq.init_project(folder)
+    print(f"Copied {len(files)} files. Next: mic-uq run {folder / 'studies' / 'monopile.toml'} --out results")
+
+
+@app.command()
+def check(study: StudyPath) -> None:
+    """Validate a study; print its resolved values, regime and expected cost."""
+    from .report._terminal import show_check
+
+    show_check(mic_uq.check_study(study))
+
+
+def _add_stage(stage: str, description: str) -> None:
+    @app.command(stage, help=description)
+    def command(
+        study: StudyPath,
+        out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder; a rerun resumes in it.")],
+        jobs: Annotated[
+            int | None, typer.Option(min=1, max=1024, help="Worker processes; by default one a core.")
+        ] = None,
+        scheduler: Annotated[
+            str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        ] = None,
+    ) -> None:
+        from joblib import cpu_count
+
+        from .report._terminal import show_answer, show_stage
+
+        summary = mic_uq.run_study(
+            study, out, stage=stage, jobs=jobs or cpu_count(), scheduler=scheduler, progress=show_stage
+        )
+        show_answer(summary["answer"], summary["warnings"], summary.get("life"))
+        print(f"\nReport: {(out / 'report.html').resolve()}")
+
+
+for _stage, _description in _STAGES.items():
+    _add_stage(_stage, _description)
+
+
+@app.command()
+def query(
+    folder: Results,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Change an input of the monopile, the pit or life."),
+    ] = None,
+    more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    json: Annotated[
+        bool, typer.Option("--json", help="Print the life object; warnings go to stderr.")
+    ] = False,
+) -> None:
+    """Answer a what-if question from saved results."""
+    from ._files import to_json
+    from .report._terminal import show_answer, show_warnings
+
+    answer = mic_uq.query(folder, dict(map(_setting, [*(settings or []), *(more or [])])))
+    if json:
+        print(to_json(answer.life), end="")
+        show_warnings(answer.warnings)
+    else:
+        show_answer(answer.sentences, answer.warnings, answer.life)
+
+
+@app.command()
+def report(folder: Results) -> None:
+    """Write the report again from a results folder."""
+    print(f"Report: {mic_uq.write_report(folder).resolve()}")
+
+
+@app.command("import")
+def import_(folder: Results, table: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
+    """Store an external solver's results for the runs in DIR/pending.csv."""
+    stored, waiting = mic_uq.import_results(folder, table)
+    print(f"Stored {stored} runs; {waiting} are still waiting. Run the study again to go on.")
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals or not value.strip():
+        raise InputError(
+            f'--set {text}: write NAME=VALUE, with quotes round a unit: --set "depth_limit=2 mm"'
+        )
+    try:
+        return name.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return name.strip(), value.strip()
+
+
+def main() -> None:
+    from .report._terminal import show_error
+
+    # The matrices are small, and worker processes do the parallel work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    warnings.simplefilter("ignore", ResultWarning)  # the commands print them
+    try:
+        app()
+    except InputError as error:
+        show_error(str(error))
+        sys.exit(2)
+    except RunError as error:
+        show_error(str(error))
+        sys.exit(1)
+    except OSError as error:
+        show_error(f"{error}. Finished runs are kept: put this right, then give the same command to resume.")
+        sys.exit(1)

@@ -1,0 +1,1 @@
+"""A study's values as solver problems, and those as vectorised models."""

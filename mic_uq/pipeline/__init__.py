@@ -1,0 +1,1 @@
+"""From a study, through its stages, to a results folder."""

@@ -1,0 +1,262 @@
+"""The calibration stage."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mic_solver._common import DAY, Array
+
+from .._files import with_prefix
+from ..calibration import _findings as findings
+from ..calibration._chains import LEAST_ESS
+from ..calibration._coupon import CouponFit
+from ..calibration._experiments import SAMPLED_BY, Experiment, experiments_of
+from ..calibration._scatter import total_variance
+from ..models._inputs import KINETICS
+from ..sampling._designs import Values, evaluate, generator, sample
+from ..study._keys import keys
+from ._context import Context
+from ._coupon import held_out_scores, parity_table
+from ._resolved import fingerprint
+from ._result import StageResult, stacked
+
+NOT_CALIBRATION = (
+    "monopile",
+    "life",
+    "pit",
+    "polycrystal",
+    "cases",
+    "sensitivity",
+    "inspection",
+    "design",
+    "reliability",
+)
+_LEVELS = [0.05, 0.5, 0.95]
+
+
+def calibrate(context: Context) -> StageResult:
+    study = context.study
+    # Chains outlive a change of how long they may run, or of what is asked of them.
+    chains = fingerprint(
+        study, (*NOT_CALIBRATION, "calibration.max_steps", "calibration.draws", "calibration.predict")
+    )
+    fit = CouponFit(study, context.runner, experiments_of(study), context.folder.path / "chains" / chains)
+    parameters, prediction = _parameters(fit), _prediction(fit)
+    speed = fit.speed(fit.draws)
+    best = max(fit.sampled, key=lambda kind: fit.sampled[kind].weight)
+    prior_speed = fit.speed(sample(fit.sampled[best].priors, 4096, seed=study.seed))
+    verdicts = {name: row["verdict"] for name, row in parameters.items() if name not in fit.scatter}
+    summary = {
+        "parameters": parameters,
+        "prediction": prediction,
+        "front_speed_m_s": _quantiles(speed),
+        "kinetics": {kind: candidate.weight for kind, candidate in fit.candidates.items()},
+        "learned": findings.learned(verdicts, prior_speed, speed),
+        "converged": all(own.diagnostics and own.diagnostics.converged for own in fit.sampled.values()),
+        "synthetic": any(experiment.synthetic for experiment in fit.experiments),
+        "correction": _correction(fit),
+    }
+    result = StageResult({"calibration": summary}, _sentences(fit, summary), list(_warnings(fit, summary)))
+    result.arrays = with_prefix("draws", fit.draws)
+    result.tables = {
+        "posterior": {"kinetics": fit.kinetics, "front_speed": speed}
+        | {study.label(n): x for n, x in fit.draws.items()},
+        "parameters": stacked(
+            {"parameter": name, "unit": _unit(fit, name), **row} for name, row in parameters.items()
+        ),
+        "prediction": prediction,
+        "fit": stacked(
+            {"experiment": own.name, **_band(fit, own, curves, fit.times)}
+            for own, curves in zip(fit.experiments, fit.curves, strict=True)
+        ),
+        "measurements": stacked(map(_measurements, fit.experiments)),
+    }
+    priors = {name: prior for own in fit.sampled.values() for name, prior in own.priors.items()} | fit.scatter
+    result.details = {
+        "last_date": max(own.observations.dates[-1] for own in fit.experiments),
+        "sources": {
+            own.name: ("SYNTHETIC, not measured: " if own.synthetic else "") + own.source
+            for own in fit.experiments
+        },
+        "noise": fit.options.noise,
+        "logarithmic": [study.label(name) for name, prior in priors.items() if prior.logarithmic],
+        "assumed_priors": {
+            n: {"dist": type(p).__name__.lower(), **{key: x for key, x in vars(p).items() if key[0] != "_"}}
+            for n, p in priors.items()
+            if n not in study.priors
+        },
+    }
+    result.arrays |= with_prefix(
+        "prior",
+        {study.label(n): x for n, x in sample(priors, 2048, seed=study.seed).items()}
+        | {"front_speed": prior_speed},
+    )
+    for kind, candidate in fit.sampled.items():
+        for index, surrogate in enumerate(candidate.surrogates):
+            result.files.append(f"surrogates/calibration-{kind}-{index + 1}.npz")
+            surrogate.save(context.folder.path / result.files[-1])
+    for surrogate in fit.sampled[best].surrogates[:1]:
+        summary["surrogate"], result.tables["calibration_parity"] = (
+            held_out_scores(surrogate),
+            parity_table(surrogate),
+        )
+    return result
+
+
+def _quantiles(values: Array) -> dict[str, float]:
+    return dict(zip(("q05", "median", "q95"), np.quantile(values, _LEVELS).tolist(), strict=True))
+
+
+def _unit(fit: CouponFit, label: str) -> str:
+    return next((keys()[n].unit for n in fit.draws if n in keys() and fit.study.label(n) == label), "")
+
+
+def _own_draws(fit: CouponFit, name: str) -> Array:
+    """A kinetic parameter means something only under its own kinetics."""
+    if name not in KINETICS:
+        return fit.draws[name]
+    kind = next(kind for kind, names in SAMPLED_BY.items() if name in names)
+    return (
+        fit.draws[name][fit.kinetics == kind]
+        if kind in fit.kinetics
+        else fit.sampled[kind].chains.draws(1000)[name]
+    )
+
+
+def _parameters(fit: CouponFit) -> dict[str, dict[str, Any]]:
+    rows: dict[str, dict[str, Any]] = {}
+    for candidate in fit.sampled.values():
+        priors, checks = candidate.chains.coordinates.priors, candidate.diagnostics
+        assert checks is not None
+        for index, name in enumerate(priors):
+            draws = _own_draws(fit, name)
+            row = rows.setdefault(
+                fit.study.label(name), _quantiles(draws) | {"rhat": 0.0, "ess": fit.effective_draws}
+            )
+            row["rhat"], row["ess"] = max(row["rhat"], checks.rhat[index]), min(row["ess"], checks.ess[index])
+            row["verdict"] = findings.verdict(priors, {name: draws}, name)
+    return rows
+
+
+def _band(fit: CouponFit, experiment: Experiment | None, curves: Array, times: Array) -> dict[str, Array]:
+    """Quantiles of a new specimen's depth and of the model's curve; ``curves`` is at the fit's own times."""
+    scatter, wanted = fit.scatter_of(fit.draws), curves[:, np.searchsorted(fit.times, times)]
+    if experiment is None:
+        shift, sd = np.zeros_like(wanted), np.sqrt(total_variance(scatter))[:, None] + np.zeros_like(wanted)
+    else:
+        shift, sd = experiment.observations.new_specimen(fit.at_dates(experiment, curves), scatter, times)
+    scores = generator(fit.study.seed, "specimens").standard_normal(
+        (max(1, 32_000 // len(wanted)), len(wanted))
+    )
+    specimen = np.array(
+        [
+            np.quantile(wanted[:, k] * np.exp(shift[:, k] + sd[:, k] * scores), _LEVELS)
+            for k in range(len(times))
+        ]
+    ).T
+    model = np.quantile(wanted, _LEVELS, axis=0)
+    names = ("q05_um", "median_um", "q95_um", "model_q05_um", "model_median_um", "model_q95_um")
+    return {"time_d": times / DAY} | dict(zip(names, np.vstack([specimen, model]) * 1e6, strict=True))
+
+
+def _prediction(fit: CouponFit) -> dict[str, Array]:
+    times = (
+        np.array(fit.options.predict)
+        if fit.options.predict
+        else np.unique(np.concatenate([own.observations.dates for own in fit.experiments]))
+    )
+    for experiment, curves in zip(fit.experiments, fit.curves, strict=True):
+        if experiment.at_study_conditions:
+            return _band(fit, experiment, curves, times)
+    return _band(fit, None, evaluate(fit.solver(fit.study, fit.times, "Prediction"), fit.draws), times)
+
+
+def _measurements(experiment: Experiment) -> dict[str, Any]:
+    rows = experiment.observations
+    columns = {
+        "time_d": rows.time / DAY,
+        "depth_um": rows.depth * 1e6,
+        "below_limit": rows.below_limit,
+        "specimen": rows.specimen,
+    }
+    return {"experiment": experiment.name, "synthetic": experiment.synthetic, **columns}
+
+
+def _correction(fit: CouponFit) -> dict[str, float]:
+    """How far the full solver moved the surrogate's posterior, in its standard deviations."""
+
+    def scaled(draws: Values) -> Array:
+        return np.array([np.log(fit.speed(draws) + 1e-30), *draws.values()])
+
+    before, after = scaled(fit.uncorrected), scaled(fit.draws)
+    shift = np.abs(after.mean(axis=1) - before.mean(axis=1)) / (
+        before.std(axis=1) + 1e-9 * np.abs(before.mean(axis=1)) + 1e-300
+    )
+    return {
+        "solver_runs": before.shape[1],
+        "effective_draws": fit.effective_draws,
+        "largest_shift_sd": shift.max(),
+    }
+
+
+def _sentences(fit: CouponFit, summary: dict[str, Any]) -> list[str]:
+    prediction, label = summary["prediction"], "synthetic " if summary["synthetic"] else ""
+    last, rows = (
+        int(np.argmax(prediction["time_d"])),
+        sum(len(own.observations.time) for own in fit.experiments),
+    )
+    low, middle, high = (
+        f"{float(f'{prediction[name][last]:.3g}'):g}" for name in ("q05_um", "median_um", "q95_um")
+    )
+    sentences = [
+        f"From {rows} {label}{'depth' if rows == 1 else 'depths'}, a new laboratory specimen would be "
+        f"{middle} µm deep after {findings.duration(prediction['time_d'][last] * DAY)} (90% interval {low} "
+        f"to {high} µm)."
+    ]
+    if len(fit.candidates) > 1:
+        weights = ", ".join(f"{kind} {weight:.0%}" for kind, weight in summary["kinetics"].items())
+        sentences.append(f"The data weigh the kinetics as {weights}.")
+    return sentences
+
+
+def _warnings(fit: CouponFit, summary: dict[str, Any]) -> Iterator[str]:
+    options = fit.options
+    for experiment, curves in zip(fit.experiments, fit.curves, strict=True):
+        if experiment.synthetic:
+            yield (
+                f"The data in {experiment.name} are synthetic, not measured; so is everything calibrated on "
+                "them."
+            )
+        yield from experiment.notes
+        median = np.median(fit.at_dates(experiment, curves), axis=0)
+        yield from findings.lack_of_fit(experiment.name, experiment.observations, median, options.noise)
+    rows = sum(len(own.observations.time) for own in fit.experiments)
+    if rows < 4:
+        origin = (
+            "an assumed prior"
+            if options.noise is None
+            else f"an assumed value of {options.noise:g} in ln(depth)"
+        )
+        yield (
+            f"With only {rows} {'depth' if rows == 1 else 'depths'} the scatter cannot be learned: it is "
+            f"{origin}, and the intervals depend on it."
+        )
+    for kind, candidate in fit.sampled.items():
+        if candidate.diagnostics and not candidate.diagnostics.converged:
+            yield f"{kind.capitalize()} kinetics: {candidate.diagnostics.complaint}"
+        yield from findings.undefined_evaluations(candidate.chains.undefined)
+        if candidate.weight > 0.1:
+            yield from findings.pressed_against_prior(
+                candidate.priors, {name: _own_draws(fit, name) for name in candidate.priors}
+            )
+    correction = summary["correction"]
+    if fit.effective_draws < max(LEAST_ESS, options.draws / 2) or correction["largest_shift_sd"] > 0.3:
+        yield (
+            f"The full solver moved the surrogate's posterior by {correction['largest_shift_sd']:.2f} "
+            "standard deviations and "
+            f"left {fit.effective_draws:.0f} effective draws. Raise [surrogate] samples, or set sampler = "
+            '"solver".'
+        )
+    last = max(own.observations.dates[-1] for own in fit.experiments)
+    yield from findings.extrapolation(last, max(options.predict, default=0), "The prediction")

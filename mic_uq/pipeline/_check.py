@@ -1,0 +1,98 @@
+"""Everything that can be found wrong with a study before any work, and what the work will cost."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from .._errors import InputError
+from ..calibration._experiments import candidate_priors, experiments_of
+from ..models._coupon import COUPON_INPUTS, regime
+from ..models._inputs import distributions, nominal, truncation_notes
+from ..study._physical import Coupon, Life
+from ..study._schema import Calibration, Sensitivity, Surrogate
+from ..study._study import Study
+from ._cases import cases_of
+from ._life import check_structure
+from ._outputs import event_of, varied_names
+from ._resolved import input_rows
+from ._stages import stages_for
+
+# Rough seconds on one core, for the estimate of cost.
+_COUPON_RUN, _LIFE_SAMPLE, _CHAINS = 0.005, 1e-5, 10.0
+_MOST_RUNS = 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class StudyCheck:
+    """Resolved inputs, each environment's regime (τ, Da, Λ, Δ), and (runs, seconds) for each stage."""
+
+    inputs: list[dict[str, Any]]
+    regimes: dict[str, dict[str, float]]
+    cost: dict[str, tuple[int, float]]
+    warnings: tuple[str, ...]
+
+
+def check(study: Study, command: str = "run") -> StudyCheck:
+    stages = list(dict.fromkeys([*stages_for(study, "run"), *stages_for(study, command)]))
+    distributions(study)
+    for case in cases_of(study).values():
+        _check_coupon(case)
+    regimes = {"laboratory": regime(nominal(study))}
+    if {"protection", "life"} & set(stages):
+        check_structure(study)
+        regimes |= {zone: regime(nominal(study), zone) for zone in ("submerged", "buried")}
+    cost = dict(_costs(study, stages))
+    for stage, (runs, _) in cost.items():
+        if runs > _MOST_RUNS and stage != "life":
+            raise InputError(
+                f"{study.path}: {stage} would take {runs} runs, and the limit is {_MOST_RUNS}; lower its "
+                "samples"
+            )
+    notes = [note for own in experiments_of(study) for note in own.notes] if "calibrate" in stages else []
+    return StudyCheck(list(input_rows(study)), regimes, cost, (*truncation_notes(study), *notes))
+
+
+def _check_coupon(study: Study) -> None:
+    values, uncertain = nominal(study), distributions(study)
+
+    def extremes(name: str) -> list[float]:
+        return uncertain[name].ppf([1e-6, 1 - 1e-6]).tolist() if name in uncertain else [values[name]]
+
+    with study.at("[coupon]"):
+        for name in (name for name in ("metal", "coupon.electrolyte") if name in values):
+            if any(length < 5 * ell for length, ell in product(extremes(name), extremes("ell"))):
+                raise InputError(f"{name} must be at least 5·ell thick; a bare number is in metres")
+        if max(study.section(Coupon).times) == 0:
+            raise InputError("times needs a time greater than zero")
+
+
+def _costs(study: Study, stages: Sequence[str]) -> Iterator[tuple[str, tuple[int, float]]]:
+    surrogate = study.section(Surrogate)
+    training = surrogate.samples + surrogate.held_out
+    for stage in stages:
+        if stage == "coupon":
+            yield stage, (runs := 3 * len(cases_of(study)), runs * _COUPON_RUN)
+        elif stage == "surrogate":
+            if not distributions(study, COUPON_INPUTS):
+                raise InputError(
+                    f"{study.path}: [surrogate]: nothing to train on; make an input of the coupon uncertain"
+                )
+            yield stage, (training, training * _COUPON_RUN + 3)
+        elif stage == "calibrate":
+            options, experiments = study.section(Calibration), experiments_of(study)
+            kinds = len(candidate_priors(study, experiments))
+            runs = len(experiments) * (
+                options.draws + kinds * (training if options.sampler == "surrogate" else 40_000)
+            )
+            yield stage, (runs, runs * _COUPON_RUN + kinds * _CHAINS)
+        elif stage == "sensitivity":
+            design, count = study.section(Sensitivity), len(varied_names(study))
+            runs = design.samples * ((1 + design.second_order) * count + 2) + design.trajectories * (
+                count + 1
+            )
+            yield stage, (runs, runs * (_LIFE_SAMPLE if event_of(study) else _COUPON_RUN))
+        elif stage == "protection":
+            yield stage, (1, 2.0)
+        elif stage == "life":
+            yield stage, (runs := study.section(Life).samples, runs * _LIFE_SAMPLE + 1)

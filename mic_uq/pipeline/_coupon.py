@@ -1,0 +1,117 @@
+"""Stages of the coupon alone: its simulation and its surrogate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mic_solver._common import DAY
+
+from ..models._coupon import COUPON_INPUTS, CouponRun, coupon_values, regime
+from ..models._inputs import distributions, nominal
+from ..study._physical import Coupon
+from ..study._study import Study
+from ..surrogates._depth import DepthSurrogate, train_depth_surrogate
+from ._cases import NOMINAL, cases_of
+from ._context import Context
+from ._result import StageResult, Table, stacked
+
+_OUTCOMES = {
+    "starved": "The bacteria starve (c0 ≤ S_min), so there is no microbial corrosion",
+    "not-viable": "The bacteria cannot live (Y·q ≤ b), so there is no microbial corrosion",
+}
+
+
+def simulate_coupon(context: Context) -> StageResult:
+    result, tables, curves = StageResult(), [], []
+    for case, study in cases_of(context.study).items():
+        summary, notes = _one_case(study)
+        result.warnings += [note if case == NOMINAL else f"Case {case}: {note}" for note in notes]
+        tables.append({"case": case, "time_d": summary["time_d"], "depth_um": summary["depth_um"]})
+        run = CouponRun.of(study, np.linspace(0, max(study.section(Coupon).times), 121))
+        curves.append(
+            {
+                "case": case,
+                "time_d": np.array(run.times) / DAY,
+                "depth_um": run(coupon_values(nominal(study))) * 1e6,
+            }
+        )
+        if case == NOMINAL:
+            result.summary["coupon"] = summary
+        else:
+            result.summary["coupon"].setdefault("cases", {})[case] = summary
+    summary = result.summary["coupon"]
+    last = int(np.argmax(summary["time_d"]))
+    result.sentences = [
+        f"The coupon is {summary['depth_um'][last]:.4g} µm deep after {summary['time_d'][last]:.4g} days."
+    ]
+    result.tables = {"coupon": stacked(tables), "coupon_curve": stacked(curves)}
+    return result
+
+
+def _one_case(study: Study) -> tuple[dict, list[str]]:
+    run, values = CouponRun.of(study), nominal(study)
+    solution = run.solve(coupon_values(values))
+    finer = replace(run, tolerance=run.tolerance / 10).solve(coupon_values(values))
+    error = np.abs(solution.depth - finer.depth).max() / max(finer.depth.max(), 0.01 * values["ell"])
+    notes = [f"{_OUTCOMES[solution.status]}."] if solution.status in _OUTCOMES else []
+    if solution.status == "perforated":
+        notes.append(
+            f"The coupon perforates after {solution.perforation_time / DAY:.4g} days; later depths are its "
+            "thickness."
+        )
+    if error > 5 * run.tolerance:
+        notes.append(
+            f"The coupon's mesh has not converged: a finer run differs by {error:.2%}. Lower [coupon] "
+            "tolerance."
+        )
+    summary = {
+        "time_d": solution.time / DAY,
+        "depth_um": solution.depth * 1e6,
+        "front_sulfate_mM": solution.front_sulfate,
+        "status": solution.status,
+        "perforation_time_d": solution.perforation_time and solution.perforation_time / DAY,
+        "discretisation_error": error,
+        "regime": regime(values),
+    }
+    return summary, notes
+
+
+def train_coupon(context: Context) -> StageResult:
+    study, path = context.study, "surrogates/depth.npz"
+    surrogate = train_depth_surrogate(
+        study, context.runner, distributions(study, COUPON_INPUTS), study.section(Coupon).times
+    )
+    surrogate.save(context.folder.path / path)
+    check = surrogate.validation
+    sentence = (
+        f"On held-out solver runs the depth surrogate is within {check.error:.2%} (95th percentile), and "
+        f"its 95% intervals cover {check.coverage:.0%}."
+    )
+    tables = {"surrogate_parity": parity_table(surrogate)}
+    return StageResult(
+        {"surrogate": held_out_scores(surrogate)}, [sentence], list(surrogate.warnings), tables, files=[path]
+    )
+
+
+def held_out_scores(surrogate: DepthSurrogate) -> dict[str, float]:
+    check = surrogate.validation
+    return {
+        "held_out_runs": len(check.actual),
+        "error_q95": check.error,
+        "coverage": check.coverage,
+        "median_half_width": check.half_width,
+    }
+
+
+def parity_table(surrogate: DepthSurrogate) -> Table:
+    check = surrogate.validation
+    run, time = np.meshgrid(np.arange(len(check.actual)), surrogate._settings["grid"], indexing="ij")
+    depths = {
+        "solver_um": check.actual,
+        "surrogate_um": check.median,
+        "low_um": check.low,
+        "high_um": check.high,
+    }
+    return {"run": run.ravel(), "time_d": time.ravel() / DAY} | {
+        name: x.ravel() * 1e6 for name, x in depths.items()
+    }

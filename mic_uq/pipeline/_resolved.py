@@ -1,0 +1,142 @@
+"""The resolved study: every input with its origin, and fingerprints that tell when results are stale."""
+
+import hashlib
+import json
+import platform
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import mic_solver
+
+from ..models._inputs import distributions, nominal
+from ..study._display import amount
+from ..study._fields import Section, is_input, unit_of
+from ..study._keys import keys
+from ..study._physical import Parameters
+from ..study._study import Study
+
+_LIBRARIES = ("mic-uq", "numpy", "scipy", "scikit-fem", "numba", "SALib", "scikit-learn", "emcee")
+_PAPER = "Kovacevic and Martínez-Pañeda"
+# Defaults that the paper does not give.
+_ASSUMED = {
+    *("anode_standoff", "anode_density", "anode_utilisation", "depth_limit", "pitting_factor", "electrolyte"),
+    *("protected_below", "polarisation_scale", "strain"),
+}
+
+
+def resolved(study: Study) -> dict[str, Any]:
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    return {
+        **study.stored(),
+        "seed": study.seed,
+        "versions": versions,
+        "inputs": list(input_rows(study)),
+        "settings": list(_setting_rows(study)),
+    }
+
+
+def _setting_rows(study: Study) -> Iterator[tuple[str, str, str]]:
+    """Every other key of the sections that the study has."""
+    for name, section in study._file:
+        if isinstance(section, Section):
+            values = section.model_dump(mode="json", exclude_none=True)
+            for key, field in type(section).model_fields.items():
+                if (
+                    not is_input(field)
+                    and key not in ("submerged", "buried")
+                    and values.get(key) not in (None, [], {})
+                ):
+                    source = "study file" if key in section.model_fields_set else "default"
+                    yield f"[{name}] {key}", _shown(values[key], unit_of(field) or ""), source
+
+
+def _shown(value: Any, unit: str) -> str:
+    if isinstance(value, list):
+        return ", ".join(_shown(item, unit) for item in value[:20]) + (", …" if len(value) > 20 else "")
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{name} = {_shown(item, unit)}" for name, item in value.items() if item not in ({}, [])
+        )
+    return amount(value, unit) if isinstance(value, float) else str(value)
+
+
+def input_rows(study: Study) -> Iterator[dict[str, Any]]:
+    """The inputs of the sections in use."""
+    values, uncertain = nominal(study), distributions(study)
+    structure = any(study.describes(name) for name in ("monopile", "life"))
+    used = {
+        "parameters": True,
+        "coupon": study.describes("coupon") or study.describes("calibration") or not structure,
+    }
+    used |= dict.fromkeys(("monopile", "submerged", "buried"), structure) | {
+        "pit": study.describes("pit") or study.describes("life")
+    }
+    for name, key in keys().items():
+        if name in values and (used.get(key.section, study.describes(key.path[0])) or name in uncertain):
+            row: dict[str, Any] = {
+                "name": name,
+                "section": key.section,
+                "meaning": key.field.description,
+                "unit": key.unit,
+                "value": values[name],
+            }
+            if name in uncertain:
+                prior = study.priors[name]
+                row["distribution"] = prior.model_dump(exclude={"source"}, exclude_none=True)
+                yield row | {"source": f"prior: {prior.source}"}
+            else:
+                yield row | {"source": "study file" if name in study.given else _default_source(study, name)}
+
+
+def _default_source(study: Study, name: str) -> str:
+    key = keys()[name]
+    if key.path[-1] in _ASSUMED:
+        return "default, assumed"
+    if key.section == "parameters" and name not in ("t_lag", "m"):
+        return f"preset {study.section(Parameters).preset}, from {_PAPER}"
+    return f"default, from {_PAPER}"
+
+
+def fingerprint(study: Study, ignored: tuple[str, ...] = ()) -> str:
+    """A digest of the code, the study and its data files. ``ignored`` names sections, or keys as a.b."""
+    contents = study.written()
+    for name in (*ignored, "title", "execution.timeout"):
+        section, _, key = name.rpartition(".")
+        (contents.get(section, {}) if section else contents).pop(key, None)
+    if "monopile" in ignored:  # nor do the priors of its inputs matter
+        contents["uncertain"] = {
+            n: p for n, p in contents.get("uncertain", {}).items() if not _of_structure(study, n)
+        }
+    contents = {name: value for name, value in contents.items() if value or name != "execution"}
+    digest = hashlib.sha256(
+        json.dumps([_code_digest(), contents, list(contents.get("uncertain", {}))], sort_keys=True).encode()
+    )
+    for name in _data_files(contents):
+        digest.update(study.beside(name).read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _of_structure(study: Study, label: str) -> bool:
+    return any(
+        study.label(name) == label and keys()[name].path[0] in ("monopile", "life") for name in study.priors
+    )
+
+
+def _data_files(table: Any) -> Iterator[str]:
+    items = table.items() if isinstance(table, dict) else enumerate(table) if isinstance(table, list) else ()
+    for name, value in items:
+        if name == "data" and isinstance(value, str):
+            yield value
+        elif name not in ("columns", "units", "where"):
+            yield from _data_files(value)
+
+
+@cache
+def _code_digest() -> str:
+    roots = (Path(__file__).parents[1], Path(mic_solver.__file__).parent)
+    return hashlib.sha256(
+        b"".join(file.read_bytes() for root in roots for file in sorted(root.rglob("*.py")))
+    ).hexdigest()

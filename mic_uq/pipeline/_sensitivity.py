@@ -1,0 +1,78 @@
+"""The sensitivity stage."""
+
+from typing import Any
+
+import numpy as np
+
+from ..sensitivity._indices import morris_effects, sobol_indices
+from ..study._schema import Sensitivity
+from ._context import Context
+from ._outputs import output_of
+from ._result import StageResult, stacked
+
+
+def analyse(context: Context) -> StageResult:
+    study, options = context.study, context.study.section(Sensitivity)
+    output = output_of(context)
+    morris = morris_effects(
+        output.model("Morris runs"), output.inputs, trajectories=options.trajectories, seed=study.seed
+    )
+    sobol = sobol_indices(
+        output.model("Sobol runs"),
+        output.inputs,
+        samples=options.samples,
+        second_order=options.second_order,
+        seed=study.seed,
+    )
+    last, times = int(np.argmax(output.time_d)), {"time_d": output.time_d}
+    indices = {
+        study.label(n): {key: getattr(sobol, key)[n] for key in ("S1", "ST", "S1_conf", "ST_conf")}
+        for n in output.inputs
+    }
+    effects = {
+        study.label(n): {key: getattr(morris, key)[n] for key in ("mu_star", "sigma", "mu_star_conf")}
+        for n in output.inputs
+    }
+
+    def at_last(table: dict[str, dict[str, Any]]) -> dict[str, dict[str, float]]:
+        return {name: {key: values[last] for key, values in row.items()} for name, row in table.items()}
+
+    summary = {
+        "output": options.output,
+        "meaning": output.meaning,
+        "unit": output.unit,
+        "runs": sobol.runs + morris.runs,
+        "converged": sobol.converged and morris.converged,
+        "sobol": at_last(indices),
+        "morris": at_last(effects),
+    }
+    result = StageResult({"sensitivity": summary}, warnings=[*sobol.warnings, *morris.warnings])
+    result.tables = {
+        "sobol": stacked({"parameter": name, **times, **row} for name, row in indices.items()),
+        "morris": stacked({"parameter": name, **times, **row} for name, row in effects.items()),
+    }
+    if sobol.S2:
+        pairs = {
+            (study.label(a), study.label(b)): {"S2": x, "S2_conf": sobol.S2_conf[a, b]}
+            for (a, b), x in sobol.S2.items()
+        }
+        summary["second_order"] = at_last({f"{a} × {b}": row for (a, b), row in pairs.items()})
+        result.tables["sobol_second_order"] = stacked(
+            {"first": a, "second": b, **times, **row} for (a, b), row in pairs.items()
+        )
+    if output.censored:
+        summary["censored_share"] = share = float(np.mean(output.censored[-1]))
+        if share > 0:
+            result.warnings.append(
+                f"In {share:.1%} of the Sobol runs the event does not happen, so the indices are those of "
+                f"{output.cap}."
+            )
+    result.warnings += output.warnings
+    totals = {name: row["ST"][last] for name, row in indices.items() if np.isfinite(row["ST"][last])}
+    if totals:
+        leaders = [name for name in sorted(totals, key=lambda name: -totals[name])[:3] if totals[name] > 0.02]
+        listing = ", ".join(f"{name} ({totals[name]:.2f})" for name in leaders)
+        result.sentences = [
+            f"By total Sobol index, the uncertainty in {output.meaning} comes mostly from {listing}."
+        ]
+    return result

@@ -1,0 +1,100 @@
+"""Figures of the monopile: its anodes, its potentials and its probability of failure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..pipeline._result import StageResult
+from ._style import Plot, colour, groups, label, log_scale, panels, side_legend
+from ._text import LIMITS
+
+
+def protection_plots(result: StageResult) -> Iterator[Plot]:
+    spent, horizon = result.summary["protection"]["ring_spent_yr"], result.tables["anodes"]["time_yr"].max()
+    end = horizon if None in spent or not any(spent) else min(horizon, 1.25 * max(spent))
+    figure, (axes,) = panels()
+    for index, (ring, rows) in enumerate(groups(result.tables["anodes"], "ring")):
+        axes.plot(
+            rows["time_yr"],
+            100 * rows["fraction_left"],
+            color=colour(index),
+            label=f"{ring}, at {rows['height_m'][0]:.1f} m",
+        )
+    axes.set(xlabel="Time (years)", ylabel="Usable anode mass left (%)", xlim=(0, end), ylim=(0, 102))
+    side_legend(figure, axes, "Ring")
+    yield Plot("anodes", figure, "Each ring's anodes with nominal inputs. Heights are above the mudline.")
+
+    figure, (left, right) = panels(2)
+    for index, (point, rows) in enumerate(groups(result.tables["potentials"], "point")):
+        left.plot(
+            rows["time_yr"],
+            rows["potential_V"],
+            color=colour(index),
+            label=f"{label(point, 14)}, at {rows['elevation_m'][0]:g} m",
+        )
+        right.plot(rows["time_yr"], rows["current_A_m2"] * 1e3, color=colour(index))
+    for index, criterion in enumerate(set(result.details["criteria"].values())):
+        left.axhline(criterion, color="black", ls="--", lw=0.8, label=None if index else "Protected below")
+    left.set(xlabel="Time (years)", ylabel="Potential (V vs Ag/AgCl)", xlim=(0, end))
+    lowest = np.fmin.reduce(
+        result.tables["potentials"]["potential_V"], initial=min(result.details["criteria"].values())
+    )
+    left.set_ylim(lowest - 0.02, max(lowest + 0.4, -0.5))
+    right.set(xlabel="Time (years)", ylabel="Corrosion current (mA/m²)", xlim=(0, end))
+    if result.tables["potentials"]["current_A_m2"].any():
+        log_scale(right, "y")
+    side_legend(figure, left)
+    yield Plot(
+        "potentials",
+        figure,
+        "Potential and corrosion current at each point, with nominal inputs. As the last anodes vanish the "
+        "potential runs off the scale; after that the model has none.",
+    )
+
+
+def life_plots(result: StageResult) -> Iterator[Plot]:
+    details, curves = (
+        result.summary["life_details"],
+        dict(groups(result.tables["failure_probability"], "event")),
+    )
+    rates = [rate for rate in result.summary["life"] if rate != "anodes_spent"]
+    limits = (
+        ["depth", "crack"]
+        if any(rows["probability"].any() for e, rows in curves.items() if e.endswith(".crack"))
+        else ["depth"]
+    )
+    shown = [(rates[0], "protection_lost"), *((rate, limit) for limit in limits for rate in rates)]
+    figure, grid = panels(1, len(shown), 0.6 + 1.75 * len(shown), sharex=True)
+    # Show the years in which something happens.
+    moving = [
+        rows["time_yr"][np.argmax(rows["probability"] >= 0.995 * rows["probability"][-1])]
+        for rows in curves.values()
+    ]
+    end = min(details["horizon_yr"], 1.15 * max(details["design_life_yr"], *moving))
+    grid[0].plot(
+        curves["anodes_spent"]["time_yr"],
+        curves["anodes_spent"]["probability"],
+        color="black",
+        ls=":",
+        label="Anodes spent",
+    )
+    for axes, (rate, limit) in zip(grid, shown, strict=True):
+        for index, point in enumerate(details["points_m"]):
+            rows = curves[f"{rate}.{point}.{limit}"]
+            axes.plot(
+                rows["time_yr"],
+                rows["probability"],
+                ("-", "-", "--")[index % 3],
+                color=colour(index),
+                label=f"Point {label(point, 14)}",
+            )
+        axes.axvline(details["design_life_yr"], color="grey", lw=1, label="Design life")
+        title = LIMITS[limit].capitalize() + ("" if limit == "protection_lost" else f", at the {rate} rate")
+        axes.set(title=title, ylabel="Probability", ylim=(-0.03, 1.03), xlim=(0, end))
+    grid[-1].set_xlabel("Time (years)")
+    side_legend(figure, grid[0])
+    yield Plot(
+        "failure_probability",
+        figure,
+        f"The probability of having reached each limit state, from {details['samples']} samples.",
+    )

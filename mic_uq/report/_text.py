@@ -1,0 +1,53 @@
+"""Numbers and names as the terminal and the page both show them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..study._display import amount
+
+LIMITS = {
+    "protection_lost": "protection lost",
+    "depth": "depth limit",
+    "crack": "crack",
+    "anodes_spent": "anodes spent",
+}
+REGIME = {"tau": "τ", "Da": "Da", "Lambda": "Λ", "drive": "Δ"}
+LIFE_COLUMNS = ("Event", "5% (yr)", "Median (yr)", "95% (yr)", "Probability by the design life")
+
+
+def event_name(event: str) -> str:
+    if "." not in event:
+        return LIMITS[event]
+    rate, point, limit = event.split(".")
+    return f"{point}: {LIMITS[limit]}" + ("" if limit == "protection_lost" else f", {rate} rate")
+
+
+def life_rows(life: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
+    """Protection is lost at the same time under either rate, so it has one row."""
+    from ..life._statistics import by_event
+
+    table = by_event(dict(life))
+    order = sorted(table, key=lambda event: ("." in event, not event.endswith("protection_lost")))
+    for name, stats in {event_name(event): table[event] for event in order}.items():
+        times = (
+            "not reached" if stats[q] is None else f"{stats[q]:.3g}"
+            for q in ("q05_yr", "median_yr", "q95_yr")
+        )
+        yield name, *times, f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}"
+
+
+def input_value(row: Mapping[str, Any]) -> str:
+    if "distribution" not in row:
+        return amount(row["value"], row["unit"])
+    numbers = {
+        name: value for name, value in row["distribution"].items() if name != "dist" and value is not None
+    }
+    parts = (
+        f"{name} {amount(value, '' if name == 'sigma' else row['unit'])}" for name, value in numbers.items()
+    )
+    return f"{row['distribution']['dist']}: {', '.join(parts)}"
+
+
+def printable(text: str) -> str:
+    """A file's text must not be able to move the cursor or reorder what is shown."""
+    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)

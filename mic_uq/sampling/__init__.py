@@ -1,0 +1,1 @@
+"""Distributions, designs, the run store and parallel execution."""

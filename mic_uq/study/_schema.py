@@ -1,0 +1,135 @@
+"""The study file, and the sections that say what to do with the model."""
+
+from typing import Any, Literal
+
+from pydantic import NonNegativeFloat, field_validator
+
+from ._fields import Section, setting
+from ._physical import Coupon, Life, Monopile, Parameters, Pit
+from .tables import TableOptions
+
+Kinetics = Literal["constant", "lag", "power"]
+_NUMBER = float | str | None
+
+
+class Prior(Section):
+    """One entry of `[uncertain]`. Its numbers take the unit of the input."""
+
+    dist: Literal["uniform", "loguniform", "normal", "lognormal", "triangular"] = setting(
+        "The distribution", ...
+    )
+    low: _NUMBER = setting("Lower bound; it truncates a normal or lognormal")
+    high: _NUMBER = setting("Upper bound; it truncates a normal or lognormal")
+    mode: _NUMBER = setting("Peak of a triangular")
+    mean: _NUMBER = setting("Mean of a normal, or of a lognormal's values")
+    sd: _NUMBER = setting("Standard deviation of a normal, or of a lognormal's values")
+    median: _NUMBER = setting("Median of a lognormal, with `sigma`")
+    sigma: float | None = setting("Standard deviation of a lognormal's logarithm", gt=0, le=20)
+    source: str = setting("Where the range comes from, for the report", "assumed")
+
+
+class Case(Section):
+    """A variant of the study that `simulate` runs beside it."""
+
+    name: str = setting("Its label", ...)
+    set: dict[str, Any] = setting("Inputs or keys and their values, as for `--set`", {})
+
+
+class Sensitivity(Section):
+    """Morris screening and Sobol indices."""
+
+    output: str = setting(
+        "`depth` (the coupon), `anodes_spent`, `crack_time`, `pit_depth`, `mass_loss`, `defect_depth`, "
+        "or a life such as `current.A.depth`",
+        "depth",
+    )
+    parameters: tuple[str, ...] | None = setting(
+        "Inputs to vary; by default every uncertain one that the output depends on", min_length=1
+    )
+    samples: int = setting("Base samples of the Sobol design, a power of two", 512, ge=8, le=2**18)
+    trajectories: int = setting("Morris trajectories", 64, ge=2, le=10_000)
+    second_order: bool = setting("Also estimate second-order indices", False)
+
+    @field_validator("samples")
+    @classmethod
+    def _power_of_two(cls, samples: int) -> int:
+        if samples & (samples - 1):
+            raise ValueError(f"must be a power of two, such as {2 ** samples.bit_length()}, not {samples}")
+        return samples
+
+
+class Surrogate(Section):
+    """Training of the coupon's depth surrogate."""
+
+    samples: int = setting("Solver runs to train on", 256, ge=8, le=8192)
+    held_out: int = setting("Further runs to check it on", 128, ge=8, le=100_000)
+    tolerance: float = setting("Held-out error (95th percentile) above which it warns", 0.01, unit="", gt=0)
+
+
+class Data(Section, TableOptions):
+    data: str | None = setting("A table of depths or mass losses against time")
+    source: str | None = setting("Where the data come from, for the report")
+    area: float | None = setting("Exposed area of a specimen, for losses given as a mass", unit="m^2", gt=0)
+    density: float = setting("Density of the steel, for mass losses", 7850.0, "kg/m^3", ge=100)
+    detection_limit: float | None = setting(
+        "Zeros, and any depth under this, mean 'less than this'", unit="m", gt=0
+    )
+    synthetic: bool = setting("The data were not measured; every output says so", False)
+
+
+class Experiment(Data):
+    """One of several experiments that share the uncertain parameters."""
+
+    name: str = setting("Its label", ...)
+    set: dict[str, Any] = setting('Its conditions, such as `{ c0 = "1 mM" }`', {})
+
+
+class Calibration(Data):
+    """MCMC on every uncertain input of the coupon."""
+
+    experiments: tuple[Experiment, ...] = setting(
+        "Several experiments, in place of `data`", (), max_length=50
+    )
+    kinetics: Kinetics | Literal["auto"] | None = setting(
+        "Time factor on L0; by default `auto` with four or more dates, and `constant` with fewer"
+    )
+    noise: float | None = setting(
+        "Assumed sd of ln(depth), independent per row; leave out to infer it", unit="", gt=0
+    )
+    discrepancy: bool = setting("With inferred scatter, let the true curve wander about the model's", True)
+    predict: tuple[NonNegativeFloat, ...] = setting(
+        "Times at which to predict a new specimen; by default those of the data", (), "s", max_length=200
+    )
+    sampler: Literal["surrogate", "solver"] = setting("What the chains evaluate", "surrogate")
+    draws: int = setting("Posterior draws to check on the full solver and keep", 2000, ge=500, le=200_000)
+    max_steps: int = setting(
+        "Steps after which unconverged chains stop, with a warning", 8000, ge=20, le=200_000
+    )
+
+
+class Execution(Section):
+    """How solver runs are made."""
+
+    timeout: float | None = setting("Give up on a run after this long", unit="s", gt=0)
+    solver: Literal["built-in", "external"] = setting(
+        "With `external`, runs are listed in `pending.csv` for another solver to compute", "built-in"
+    )
+
+
+class StudyFile(Section):
+    """The top level. Every section is optional."""
+
+    format: Literal[1] = setting("Version of the study format", 1)
+    seed: int = setting("Seed of every random choice", 1, ge=0, lt=2**63)
+    title: str | None = setting("Title of the report")
+    parameters: Parameters | None = None
+    uncertain: dict[str, Prior] = setting("Distributions of inputs, by name", {})
+    coupon: Coupon | None = None
+    pit: Pit | None = None
+    cases: tuple[Case, ...] = setting("Variants to simulate", (), max_length=1000)
+    sensitivity: Sensitivity | None = None
+    surrogate: Surrogate | None = None
+    calibration: Calibration | None = None
+    monopile: Monopile | None = None
+    life: Life | None = None
+    execution: Execution | None = None

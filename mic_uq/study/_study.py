@@ -1,0 +1,175 @@
+"""A study: the file's sections, with every input resolved to an SI value."""
+
+import copy
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from mic_solver._parameters import Parameters as SolverParameters
+from mic_solver._protection._structure import ZONES
+from mic_solver._protection._structure import Monopile as SolverMonopile
+
+from .._errors import InputError
+from ._fields import Section
+from ._keys import find_key, keys
+from ._messages import explain
+from ._physical import Environment, Monopile, Parameters
+from ._schema import Prior, StudyFile
+from ._units import to_si
+from .tables import decode_text, read_polarisation
+
+S = TypeVar("S", bound=Section)
+# The paper's time-averaged biofilm density for its protection study.
+_SERVICE_BIOFILM = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A validated study file. Get one from ``load_study``."""
+
+    path: Path
+    _file: StudyFile
+    _curves: dict[str, Any] = field(default_factory=dict)  # polarisation curves, by zone
+
+    def section(self, kind: type[S]) -> S:
+        """That section of the file, or its defaults."""
+        return getattr(self._file, kind.__name__.lower()) or kind()
+
+    def describes(self, section: str) -> bool:
+        return getattr(self._file, section) is not None
+
+    @property
+    def seed(self) -> int:
+        return self._file.seed
+
+    @cached_property
+    def given(self) -> dict[str, Any]:
+        """What the file itself sets, by each key's short name."""
+        written = self.written()
+        found = {name: _dig(written, key.path) for name, key in keys().items()}
+        return {name: value for name, value in found.items() if value is not None}
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """Every input that has a value, given or by default, in SI. Uncertainty plays no part here."""
+        defaults = {name: key.field.default for name, key in keys().items()}
+        defaults |= vars(SolverParameters.preset(self.section(Parameters).preset)) | SolverMonopile().values()
+        for zone in ZONES:
+            site = SolverParameters.preset(f"marine-{zone}", c_b=_SERVICE_BIOFILM)
+            defaults |= {f"{zone}.{name}": getattr(site, name) for name in Environment.model_fields}
+        defaults["retrofit_time"] = None
+        if "ring_heights" in self.given:
+            defaults["rings"] = len(self.given["ring_heights"])
+        merged = defaults | self.given
+        return {
+            name: float(merged[name])
+            for name, key in keys().items()
+            if key.is_input and merged[name] is not None
+        }
+
+    @cached_property
+    def priors(self) -> dict[str, Prior]:
+        """``[uncertain]`` by each input's short name, in SI."""
+        priors = {}
+        for written, prior in self._file.uncertain.items():
+            with self.at(f"[uncertain] {written}"):
+                key = find_key(written)
+                if not key.is_input:
+                    raise InputError("this is a setting, not a physical input, so it cannot be uncertain")
+                if key.name in priors:
+                    raise InputError(f"{key.name} is listed twice; keep one")
+                numbers = prior.model_dump(exclude={"dist", "source", "sigma"}, exclude_none=True)
+                priors[key.name] = prior.model_copy(
+                    update={n: to_si(x, key.unit) for n, x in numbers.items()}
+                )
+        return priors
+
+    def label(self, name: str) -> str:
+        """An uncertain input's name as the study wrote it."""
+        return dict(zip(self.priors, self._file.uncertain, strict=True)).get(name, name)
+
+    def written(self) -> dict[str, Any]:
+        """The file's contents in SI, which parse back to the same study."""
+        contents = self._file.model_dump(mode="json", exclude_unset=True)
+        priors = {self.label(n): prior.model_dump(exclude_unset=True) for n, prior in self.priors.items()}
+        return contents | ({"uncertain": priors} if priors else {})
+
+    def with_settings(self, settings: Mapping[str, Any], place: str) -> "Study":
+        """A copy with some keys changed. An uncertain input that is set becomes fixed."""
+        contents = copy.deepcopy(self.written())
+        with self.at(place):
+            changes = [(find_key(name), value) for name, value in flattened(settings)]
+        for key, value in changes:
+            table = contents
+            for part in key.path[:-1]:
+                table = table.setdefault(part, {})
+            table[key.path[-1]] = value
+            contents.get("uncertain", {}).pop(self.label(key.name), None)
+        return replace(self, _file=_validated(contents, f"{self.path}: {place}"))
+
+    def beside(self, relative: str) -> Path:
+        return self.path.parent / Path(relative).expanduser()
+
+    @contextmanager
+    def at(self, place: str) -> Iterator[None]:
+        """Gives any complaint about a value the file's name and this place in it."""
+        try:
+            yield
+        except ValueError as error:
+            if str(error).startswith(f"{self.path}: "):
+                raise
+            raise InputError(f"{self.path}: {place}: {error}") from error
+
+    def stored(self) -> dict[str, Any]:
+        return {"file": self.path.name, "study": self.written(), "polarisation": self._curves}
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> "Study":
+        return cls(Path(stored["file"]), _validated(stored["study"], stored["file"]), stored["polarisation"])
+
+
+def read_study(path: str | Path) -> Study:
+    path = Path(path)
+    try:
+        contents = tomllib.loads(decode_text(path))
+    except tomllib.TOMLDecodeError as error:
+        hint = 'a value with a unit needs quotes, as in "2 mm"'
+        raise InputError(f"{path}: not valid TOML: {error}; {hint}") from error
+    if isinstance(contents.get("uncertain"), dict):
+        contents["uncertain"] = dict(flattened(contents["uncertain"]))
+    study = Study(path, _validated(contents, str(path)))
+    for zone in ZONES:
+        if options := getattr(study.section(Monopile), zone).polarisation:
+            with study.at(f"[monopile.{zone}] polarisation"):
+                curve = read_polarisation(study.beside(options.data), options)
+            study._curves[zone] = {"curve": [curve.potential, curve.current], "notes": curve.notes}
+    return study
+
+
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads an unquoted dotted name as nested tables."""
+    sections = {part for key in keys().values() for part in key.path[:-1]}
+    for name, value in table.items():
+        if name in sections and isinstance(value, dict):
+            yield from flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _validated(contents: Mapping[str, Any], where: str) -> StudyFile:
+    try:
+        return StudyFile.model_validate(contents)
+    except ValidationError as error:
+        raise InputError("\n".join(f"{where}: {problem}" for problem in explain(error)[:20])) from error
+
+
+def _dig(table: Any, path: tuple[str, ...]) -> Any:
+    for part in path:
+        table = table.get(part) if isinstance(table, dict) else None
+    return table

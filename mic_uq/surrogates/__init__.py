@@ -1,0 +1,1 @@
+"""Gaussian-process surrogates, saved as plain arrays."""
