@@ -144,5 +144,5 @@ def _joined(first: Knots, later: Knots, change: Array, horizon: float) -> Knots:
     later["charge"] += first["charge"][..., -1:]
     never = change >= horizon
     for name in _SERIES:
-        later[name][never] = first[name][never][..., -1:]
+        later[name][never] = first[name][..., -1:][never]
     return {name: np.concatenate([first[name], later[name]], axis=-1) for name in _SERIES}

@@ -14,8 +14,8 @@ Knots = dict[str, Array]
 #: An error in a potential, in volts, that the user must hear of.
 LARGE_ERROR = 0.015
 COARSE_BANDS = (
-    "The wall's bands are too coarse for so poor a conductor and so steep a Tafel line, and the corrosion "
-    "current near free corrosion is unreliable. Condense the field with a larger refinement."
+    "The wall's bands are too coarse for so poor a conductor, so potentials and currents near free "
+    "corrosion are unreliable. Condense the field with a larger refinement."
 )
 _BAND_FACTOR = np.array([0.1, 0.03])  # by zone, from runs with halved bands; the rings roughen the water's
 
@@ -62,7 +62,7 @@ def follow_anodes(
 def band_error(field: CondensedField, case: np.void, elevations: Array, knots: Knots, spent: Array) -> float:
     """A rough size, in volts, of the error from taking the wall's current as uniform over each band.
 
-    It matters only where steel with a steep Tafel line nears free corrosion in a poor conductor.
+    It matters only where steel nears free corrosion in a poor conductor, the more so on a steep Tafel line.
     """
     until = min(spent.min(), case["duration"])
     if until == 0:

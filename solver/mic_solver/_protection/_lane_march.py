@@ -43,13 +43,15 @@ def _load_case(b: Any, s: int, case: Any, areas: Array) -> None:
     b.jumped[s], b.per_coulomb[s] = 1.0, 1 / case.ring_charge if case.ring_charge > 0 else 0.0
     for check in range(len(b.doubt)):
         b.doubt[check, s] = 0.0
+    # The lane's last sample may have left NaN behind.
+    b.impedance[0, s] = b.impedance[1, s] = b.impedance[2, s] = 0.0
     for z in range(2):
         b.conductivity[z, s], b.area[z, s] = case.conductivity[z], areas[z]
         b.coating[z, s], b.coating_rate[z, s] = case.coating[z], case.coating_rate[z]
         b.demand[z, s] = b.density[z, s] = case.demand[z]
         b.free_exponent[z, s] = max(math.log(case.demand[z] / case.exchange), -30.0)
         b.dose[z, s] = b.dose_error[z, s] = b.last_anodic[z, s] = b.variance[z, s] = 0.0
-        b.last_potential[z, s] = b.last_slope[z, s] = 0.0
+        b.last_potential[z, s] = b.last_slope[z, s] = b.intake[z, s] = 0.0
         b.anodic[z, s], b.potential[z, s] = case.exchange, case.anode_potential
         b.bare_at[z, s] = (1 - case.coating[z]) / max(case.coating_rate[z], 1e-40)
 
@@ -100,6 +102,7 @@ def _record(b: Any, potential: Array, charge: Array, out: Output, first: int, kn
         for k in range(fractions.shape[1]):
             fractions[sample, k, at] = b.left[k, s]
         trusted = b.doubt[0, s] <= 1 and b.doubt[1, s] <= 1 and b.doubt[2, s] <= 1 and b.doubt[3, s] <= 1
+        trusted = trusted and math.isfinite(b.dose[0, s] + b.dose[1, s] + b.level[s] + b.left[0, s])
         if ended or not trusted:
             b.length[s] = out.length[sample] = knot + 1
             out.trusted[sample] = trusted

@@ -13,7 +13,7 @@ _SAG = 6e-3  # and the relative error in charge
 _NEVER = 1e30  # seconds
 
 # Rows of `doubt`: each holds the largest estimate so far of one error, as a multiple of its tolerance.
-_EVENT, _FIELD, _INTERPOLATION, _DOSE = range(4)
+_STEP, _FIELD, _INTERPOLATION, _DOSE = range(4)
 
 
 @compiled
@@ -106,19 +106,23 @@ def consume(b: Any, rings: int) -> None:
     for s in range(LANES):
         # The solve was made for the planned step, so another length shifts its potentials in time.
         shift = abs(b.step[s] - b.planned[s]) / (0.02 * b.planned[s] + 1e-3 * b.time[s] + 1)
-        b.doubt[_EVENT, s] = max(b.doubt[_EVENT, s], shift)
+        b.doubt[_STEP, s] = max(b.doubt[_STEP, s], shift)
         b.time[s] += b.step[s]
         b.jumped[s] = 0.0
-        b.growth[s] *= b.step[s] > 0
-        b.scratch[s] = (b.step[s] > 0) / max(b.step[s], 1e-4 * b.time[s] + 1)
+        # Rates before a jump, or before a coating's end, say nothing of their trend after it.
+        smooth = (b.step[s] > 0) & (b.step[s] < b.stop[s])
+        b.growth[s] *= smooth
+        b.drift[s] = 0.0
+        b.scratch[s] = smooth / max(b.step[s], 1e-4 * b.time[s] + 1)
     for k in range(rings):
         for s in range(LANES):
             rate = b.flow[FIRST_RING + k, s] * b.per_coulomb[s]
             left = b.left[k, s] - b.step[s] * (b.wastage[k, s] + rate) / 2
             was_alive, alive = 1.0 if b.left[k, s] > 0 else 0.0, 1.0 if left > 1e-9 else 0.0
             alive *= was_alive
+            b.drift[s] += was_alive * abs(left - b.guess[k, s]) / (1 - b.utilisation[s] * (1 - left))
             b.trend[k, s] = alive * (rate - b.wastage[k, s]) * b.scratch[s]
-            b.wastage[k, s], b.left[k, s] = alive * rate, alive * left
+            b.wastage[k, s], b.left[k, s] = alive * rate, alive * abs(left)
             b.spent[k, s] += (was_alive - alive) * b.time[s]
             b.jumped[s] += was_alive - alive
 
@@ -147,6 +151,10 @@ def audit(b: Any, compliance: float) -> None:
         mud = corrected * (0.05 + b.steepness[s] * abs(b.tilt[s]))
         b.scratch[s] = (water + mud) * (b.alive[s] > 0)
         left_out = b.scratch[s] / (1e-3 + 2 * _slack(b, s)) + 2 * b.unsettled[s]
+        # The solve used predicted masses; the anodes' voltage drop goes as mass^−½.
+        drop = b.potential[WATER, s] - b.anode_potential[s]
+        mispredicted = drop * b.utilisation[s] * b.drift[s] / (2 * max(b.alive[s], 1.0))
+        b.doubt[_STEP, s] = max(b.doubt[_STEP, s], mispredicted / (1e-3 + 2 * _slack(b, s)))
         b.doubt[_FIELD, s] = max(b.doubt[_FIELD, s], left_out)
     for z in range(2):
         for s in range(LANES):

@@ -25,7 +25,7 @@ _DOUBLE = {
     (): (
         *PER_CASE,
         *("time", "step", "planned", "stop", "last_step", "alive", "jumped", "length", "scratch"),
-        *("level", "tilt", "unsettled", "growth", "pace", "per_coulomb", "empty"),
+        *("level", "tilt", "unsettled", "growth", "pace", "per_coulomb", "empty", "drift"),
     ),
     (2,): (
         *PER_ZONE,

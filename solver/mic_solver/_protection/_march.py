@@ -147,15 +147,15 @@ def march(
     points, rings = len(net.point_zones), len(spent)
     work = np.empty((len(potential) + 5, len(potential)))
     start, middle, end = stages[0], stages[1], stages[2]
-    count, step, jumped = 0, case.duration / 50, True
+    count, step, stale = 0, case.duration / 50, True
     for _ in range(20 * MOST_KNOTS):
         if count + 2 > len(knots):
             break
-        if jumped:
+        if stale:
             if not _evaluate(net, case, spent, start, potential, work):
                 break
             _copy(start, knots[count])
-            count, jumped = count + 1, False
+            count, stale = count + 1, False
             step = min(step, _time_to_empty(stages, points, spent))
         if start[0] >= case.duration:
             return count
@@ -172,12 +172,15 @@ def march(
         multiple, least = _secant_to_empty(stages, points, spent)
         if error > 1 or least < -_EMPTY or (least > _EMPTY and multiple < 1.03 and end[0] * 1.001 < stop):
             step *= min(resize, multiple) if error > 1 else multiple
+            if error > 1:
+                # The start's rates came from a predicted state, which may be the cause: redo that knot.
+                count, stale = count - 1, True
             continue
         end[0] = stop if end[0] > stop * (1 - 1e-12) else end[0]
         gone, alive = _retire(end, points, spent)
         _copy(end, start)
         _copy(end, knots[count])
-        count, jumped = count + 1, gone > 0
+        count, stale = count + 1, gone > 0
         if alive == 0:
             return count
         step = min(step * resize, _time_to_empty(stages, points, spent))

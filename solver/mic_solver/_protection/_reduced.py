@@ -27,7 +27,8 @@ def reduced_histories(
         # A pilot finds how many knots to make room for; if it was too few, run again.
         stride = max(1, -(-len(cases) // LANES))
         pilot = _run(reduced._replace(position=reduced.position[::stride].copy()), cases[::stride].copy(), 1)
-        out = _run(reduced, cases, _knots_needed(pilot) + 3)
+        longest = _knots_needed(pilot)
+        out = _run(reduced, cases, longest + 2 + max(0, longest - int(np.median(pilot.length))) // 2)
         if _knots_needed(out) > out.time.shape[1]:
             out = _run(reduced, cases, _knots_needed(out))
     else:
