@@ -28,7 +28,7 @@ def reduced_histories(
         stride = max(1, -(-len(cases) // LANES))
         pilot = _run(reduced._replace(position=reduced.position[::stride].copy()), cases[::stride].copy(), 1)
         longest = _knots_needed(pilot)
-        out = _run(reduced, cases, longest + 2 + max(0, longest - int(np.median(pilot.length))) // 2)
+        out = _run(reduced, cases, longest + max(3, longest - int(np.median(pilot.length))))
         if _knots_needed(out) > out.time.shape[1]:
             out = _run(reduced, cases, _knots_needed(out))
     else:
