@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # At refinement 1, in ℓ: the front's largest advance in a step, the largest gap between the predicted and the
 # corrected front, and the most by which the change of drive within a step may alter its advance.
 LARGEST_ADVANCE = 0.5
-_FRONT_TOLERANCE = 0.015
+_FRONT_TOLERANCE = 0.0012
 _DRIVE_TOLERANCE = 0.01
 _SPEED_PER_DRIVE = 1.5  # the largest slope of V(Δ)
 _PROFILE_DRIFT = 0.03
@@ -71,6 +71,7 @@ class March:
         self.grains, self._refinement = grains, refinement
         self._reach = LARGEST_ADVANCE / refinement
         self._earlier: tuple[Loading, float] | None = None
+        self._flat_speed = field.profile.speed
         self._longest = 4 * self._reach / self.speed
         fastest = self.speed * (loading.mobility.cap if loading else 1.0)
         self._duration = 0.1 * self._reach / fastest
@@ -119,9 +120,11 @@ class March:
         if not np.isfinite(corrected.distance[band.nodes]).all():
             raise SolverError("the phase field did not stay finite")
         advance, gap = _front_gaps(corrected, band, field, predicted)
+        # An error made while a notch is still forming is amplified; one at the tip of a fast crack is not.
+        tolerance = _FRONT_TOLERANCE * min(max(self.speed / self._flat_speed, 1.0), 10.0) ** 1.5
         excess = max(
             advance / self._reach,
-            self._refinement * math.sqrt(gap / _FRONT_TOLERANCE),
+            self._refinement * math.sqrt(gap / tolerance),
             self._refinement * math.sqrt(_SPEED_PER_DRIVE * drive_change * duration / _DRIVE_TOLERANCE),
         )
         return _Step(corrected, loading, sulfate, advance, excess)

@@ -14,7 +14,7 @@ from .._field._phase import PhaseField
 from .._parameters import Parameters
 from .._potentials import h
 from ._equilibrium import equilibrate
-from ._gutman import READINGS
+from ._gutman import READINGS, with_imperfection
 from ._mesh import MetalMesh
 from ._plasticity import VON_MISES, Material
 from ._quadtree import Frame
@@ -44,6 +44,7 @@ class Block:
     reading: str
     coarsest: float  # the largest cell on the front, at refinement 1
     refinement: float
+    imperfection: float = 0.0
 
     def loaded(self, field: PhaseField) -> "LoadedBlock":
         """Bring the virgin block up to its strain."""
@@ -77,10 +78,10 @@ class Block:
         x, y = mesh.nodes.T
         free = np.column_stack([x < self.depth, (y > 0) & (y < self.height)]).ravel()
         imposed = np.column_stack([0 * x, share * self.strain * y]).ravel()
-        # An error in stress matters less where little metal is left to carry it.
-        tolerance = _STRESS_TOLERANCE / self.refinement / np.sqrt(mesh.metal + 1e-12)
-        material = Material.of(self.steel)
-        strain, response = equilibrate(mesh.elements, material, free, imposed, history, guess, tolerance)
+        material, tolerance = Material.of(self.steel), _STRESS_TOLERANCE / self.refinement
+        strain, response = equilibrate(
+            mesh.elements, material, free, imposed, history, guess, mesh.metal, tolerance
+        )
         return strain, response.stress, response.history
 
 
@@ -93,7 +94,8 @@ class LoadedBlock:
         self._block, self.mesh, self._state, self._stress = block, mesh, state, stress
         parameters = block.parameters
         sensitivity = block.steel.yield_stress * parameters.V_m / (GAS_CONSTANT * parameters.T)
-        readable = np.column_stack([state[:, 3], sensitivity * stress[:, 3]])
+        plastic = with_imperfection(state[:, 3], mesh.points[:, 1], block.imperfection)
+        readable = np.column_stack([plastic, sensitivity * stress[:, 3]])
         self.mobility: Mobility = READINGS[block.reading](
             field, band, lambda points: np.maximum(mesh.sample(readable, points), [0.0, -np.inf])
         )

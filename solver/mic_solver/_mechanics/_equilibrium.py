@@ -10,6 +10,9 @@ from ._system import System
 
 _ITERATIONS = 40
 _LINE_SEARCHES = 8
+# Below this metal fraction the tangent gives way to the secant. Such points hardly weigh in the line search,
+# and would overshoot back and forth. The solution is the same.
+_FAINT_METAL = 1e-3
 
 
 def equilibrate(
@@ -19,20 +22,23 @@ def equilibrate(
     imposed: Array,
     history: Array,
     guess: Array,
-    tolerance: Array | float,
+    metal: Array,
+    tolerance: float,
 ) -> tuple[Array, Response]:
     """Strain and response at the quadrature points, with the displacement ``imposed`` where it is not free.
 
     The first iteration is linearised about the strain ``guess``, which need not be compatible, so it can come
     from another mesh. The linearised stress of each iteration is in equilibrium; the iteration ends when the
-    true stress is within ``tolerance`` of it at every point.
+    true stress is within ``tolerance`` of it at every point, or further off where little ``metal`` is left.
     """
     system, stiffness = System(elements.dofs, free), np.empty((len(elements.dofs), DOFS, DOFS))
     strain, response = guess, respond(material, guess, history)
     offset = strain_of(elements, imposed) - guess
     stale = np.ones(len(elements.dofs), dtype=bool)
+    trust = metal / (metal + _FAINT_METAL)
     for iteration in range(_ITERATIONS):
         yielding = np.logical_or.reduceat(response.softening > 0, elements.first[:-1])
+        response.softening[:] *= trust
         update_stiffness(elements, material, response, np.flatnonzero(stale | yielding), stiffness)
         system.factorise(stiffness)
         stale = yielding
@@ -44,7 +50,7 @@ def equilibrate(
             break
         reached = respond(material, strain + change, history)
         mismatch = reached.stress - linearised(material, response, change)
-        if (np.einsum("pi,pi->p", mismatch, mismatch) <= tolerance**2).all():
+        if (metal * np.einsum("pi,pi->p", mismatch, mismatch) <= tolerance**2).all():
             return strain + change, reached
         length = 1.0
         if iteration:

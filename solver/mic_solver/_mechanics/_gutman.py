@@ -18,6 +18,18 @@ _INTERFACE = (0.05, 0.95)
 _METAL_SIDE = 0.9
 _LEAST_TRUSTED_PHI = 0.03
 _PROJECTION_REACH = 1.2
+# The imperfection is about as wide as a crack's tip (ℓ), and is complete soon after first yield (ε_y).
+_IMPERFECTION_WIDTH = 0.7
+_IMPERFECTION_ONSET = 0.2
+
+
+def with_imperfection(plastic: Array, height: Array, size: float) -> Array:
+    """ε^p/ε_y, raised by up to ``size`` where metal has yielded next to the plane y = 0.
+
+    A yielding front is unstable to short waves. This makes a chosen wave grow, and not the mesh's noise.
+    """
+    along = np.exp(-(np.minimum(height / _IMPERFECTION_WIDTH, 10.0) ** 2))
+    return plastic + size * along * np.tanh(plastic / _IMPERFECTION_ONSET)
 
 
 def read_pointwise(field: PhaseField, band: Band, probe: Probe) -> Mobility:

@@ -103,6 +103,7 @@ class Growth:
             block = Block(
                 parameters=parameters, steel=pit.steel, depth=depth, height=height, strain=pit.strain,
                 reading=pit.reading, coarsest=_COARSEST_CELL, refinement=refinement,
+                imperfection=pit.imperfection,
             )  # fmt: skip
             loading = block.loaded(field)
         if pit.sulfate == "coupled":

@@ -39,6 +39,9 @@ class Pit:
     block_height: float | None = None  # default: 80 radii
     crack_ratio: float = 2.0  # depth over half-width at the mouth, at which the pit counts as a crack
     reading: Literal["pointwise", "metal-side"] = "pointwise"
+    imperfection: float = (
+        0.03  # extra mobility of yielded metal on the axis, which makes the crack start there
+    )
     sulfate: Literal["uniform", "coupled"] = "uniform"
     electrolyte: float = 0.1  # thickness
     boundary: Literal["reservoir", "closed"] = "reservoir"
@@ -50,6 +53,8 @@ class Pit:
         ]
         require_positive(self, "radius", *given)
         check_shared_inputs(self)
+        if not 0 <= self.imperfection <= 0.5:
+            raise ValueError(f"imperfection must be from 0 to 0.5, not {self.imperfection:g}")
         stop, depth, height = self.lengths
         if stop <= self.radius:
             raise ValueError(f"stop_depth ({stop:g} m) must be greater than the radius ({self.radius:g} m)")
