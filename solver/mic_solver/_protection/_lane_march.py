@@ -87,39 +87,48 @@ def _corrode(b: Any, zones: np.ndarray, potential: Array, current: Array, charge
 
 
 @compiled
-def _record(b: Any, potential: Array, charge: Array, out: Output, first: int, knot: int) -> bool:
-    """Write a knot of each lane that is still running, and return whether any has further to go."""
-    times, potentials, charges, fractions = out.time, out.potential, out.charge, out.anode_fraction
-    room, running = times.shape[1], False
-    for s in range(min(LANES, len(times) - first)):
-        if b.length[s] > 0:
-            continue
-        sample, at = np.uint64(first + s), np.uint64(min(knot, room - 1))
-        ended = b.time[s] >= b.duration[s] * (1 - 1e-12) and b.jumped[s] == 0
-        times[sample, at] = b.duration[s] if ended else b.time[s]
-        for p in range(len(potential)):
-            potentials[sample, p, at], charges[sample, p, at] = potential[p, s], charge[p, s]
-        for k in range(fractions.shape[1]):
-            fractions[sample, k, at] = b.left[k, s]
-        trusted = b.doubt[0, s] <= 1 and b.doubt[1, s] <= 1 and b.doubt[2, s] <= 1 and b.doubt[3, s] <= 1
-        trusted = trusted and math.isfinite(b.dose[0, s] + b.dose[1, s] + b.level[s] + b.left[0, s])
-        if ended or not trusted:
-            b.length[s] = out.length[sample] = knot + 1
-            out.trusted[sample] = trusted
-            for k in range(fractions.shape[1]):
-                out.ring_spent[sample, k] = math.inf if b.left[k, s] > 0 else b.spent[k, s]
-        else:
-            running = True
-    return running
+def _record(b: Any, potential: Array, charge: Array, knots: Array, knot: int) -> None:
+    """The rows of `knots` are the time, the points' potentials, their charges and the rings' shares."""
+    points = len(potential)
+    for s in range(LANES):
+        knots[0, knot, s] = b.duration[s] if b.time[s] >= b.duration[s] * (1 - 1e-12) else b.time[s]
+    for p in range(points):
+        for s in range(LANES):
+            knots[1 + p, knot, s], knots[1 + points + p, knot, s] = potential[p, s], charge[p, s]
+    for k in range(len(knots) - 1 - 2 * points):
+        for s in range(LANES):
+            knots[1 + 2 * points + k, knot, s] = b.left[k, s]
 
 
 @compiled
-def _pad(series: Array, length: np.ndarray, first: int) -> None:
-    for sample in range(first, min(first + LANES, len(series))):
-        for row in range(series.shape[1]):
-            last = series[sample, row, min(length[sample], series.shape[2]) - 1]
-            for knot in range(length[sample], series.shape[2]):
-                series[sample, row, knot] = last
+def _retire_lanes(b: Any, knots: Array, knot: int, out: Output, first: int) -> bool:
+    """Close each lane that has ended or lost trust at this knot, and return whether all are closed."""
+    length, trusted, ring_spent, closed = out.length, out.trusted, out.ring_spent, True
+    for s in range(min(LANES, len(length) - first)):
+        if b.length[s] > 0:
+            continue
+        sound = b.doubt[0, s] <= 1 and b.doubt[1, s] <= 1 and b.doubt[2, s] <= 1 and b.doubt[3, s] <= 1
+        sound = sound and math.isfinite(b.dose[0, s] + b.dose[1, s] + b.level[s] + b.left[0, s])
+        if sound and (knots[0, knot, s] < b.duration[s] or b.jumped[s] > 0):
+            closed = False
+            continue
+        b.length[s] = length[first + s] = knot + 1
+        trusted[first + s] = sound
+        for k in range(ring_spent.shape[1]):
+            ring_spent[first + s, k] = math.inf if b.left[k, s] > 0 else b.spent[k, s]
+    return closed
+
+
+@compiled
+def _write(knots: Array, row: int, series: Array, length: np.ndarray, first: int) -> None:
+    """Copy rows from `row` on into the samples' series, repeating each sample's last knot."""
+    for s in range(min(LANES, len(series) - first)):
+        sample = np.uint64(first + s)
+        last = np.uint64(length[sample] - 1)
+        for i in range(series.shape[1]):
+            source = np.uint64(row + i)
+            for knot in range(series.shape[2]):
+                series[sample, i, knot] = knots[source, min(np.uint64(knot), last), s]
 
 
 @entry_point
@@ -132,6 +141,8 @@ def march_lanes(block: Any, field: ReducedField, cases: Any, times: Array, out: 
     probes = np.empty((points, FIRST_RING + rings, LANES), np.float32)
     potential, current = np.empty((points, LANES)), np.empty((points, LANES))
     charge = np.empty((points, LANES))
+    # Rows of a power of two in length would all fall on the same few cache lines.
+    knots = np.empty((1 + 2 * points + rings, MOST_KNOTS + 1, LANES + 8))
     for first in range(0, len(cases), LANES):
         for s in range(LANES):
             sample = min(first + s, len(cases) - 1)
@@ -157,7 +168,10 @@ def march_lanes(block: Any, field: ReducedField, cases: Any, times: Array, out: 
             _corrode(b, field.point_zones, potential, current, charge)
             steps.submerged_variance(b, rings, field.unevenness)
             steps.audit(b, field.compliance)
-            if not _record(b, potential, charge, out, first, knot):
+            _record(b, potential, charge, knots, knot)
+            if _retire_lanes(b, knots, knot, out, first):
                 break
+        row = 0
         for series in (times, out.potential, out.charge, out.anode_fraction):
-            _pad(series, out.length, first)
+            _write(knots, row, series, out.length, first)
+            row += series.shape[1]
