@@ -27,6 +27,7 @@ _CELLS_PER_RADIUS = 6.0  # of the front's curvature
 _YIELDING_CELL = 1.0
 _MARGIN = 0.5
 _GRADING = 0.8
+_AXIS_GRADING = 0.3  # along the front, away from an imperfection
 
 _STRESS_TOLERANCE = 5e-3
 _LOAD_INCREMENTS = 4
@@ -67,6 +68,8 @@ class Block:
         # Ridges carry little load, so they need fewer cells than notches do.
         sharpness = np.maximum(np.maximum(curvature, -curvature / 4), 1e-9)
         sizes = np.minimum(1 / (_CELLS_PER_RADIUS * sharpness), self.coarsest)
+        if self.imperfection:
+            sizes = np.minimum(sizes, FINEST_CELL + _AXIS_GRADING * points[:, 1])
         yielding = True if earlier is None else earlier.yielding_at(points)
         sizes = np.maximum(np.where(yielding, np.minimum(sizes, _YIELDING_CELL), sizes) / FINEST_CELL, 1.0)
         grading = _GRADING / max(self.refinement, 1.0) ** 0.5
@@ -94,11 +97,13 @@ class LoadedBlock:
         self._block, self.mesh, self._state, self._stress = block, mesh, state, stress
         parameters = block.parameters
         sensitivity = block.steel.yield_stress * parameters.V_m / (GAS_CONSTANT * parameters.T)
-        plastic = with_imperfection(state[:, 3], mesh.points[:, 1], block.imperfection)
-        readable = np.column_stack([plastic, sensitivity * stress[:, 3]])
-        self.mobility: Mobility = READINGS[block.reading](
-            field, band, lambda points: np.maximum(mesh.sample(readable, points), [0.0, -np.inf])
-        )
+        readable = np.column_stack([state[:, 3], sensitivity * stress[:, 3]])
+
+        def probe(points: Array) -> tuple[Array, Array]:
+            plastic, exponent = mesh.sample(readable, points).T
+            return with_imperfection(np.maximum(plastic, 0.0), exponent, points[:, 1], block.imperfection)
+
+        self.mobility: Mobility = READINGS[block.reading](field, band, probe)
 
     def following(self, field: PhaseField, band: Band, duration: float) -> "LoadedBlock":
         mesh = self._block.mesh_around(field, band, self)

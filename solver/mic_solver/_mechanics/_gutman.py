@@ -11,32 +11,32 @@ from .._field._kernel import Mobility
 from .._field._phase import PhaseField
 from .._potentials import h
 
-# Takes points to rows of ε^p/ε_y and the undegraded σ_h·V_m/RT.
-Probe = Callable[[Array], Array]
+# Takes points to ε^p/ε_y and the undegraded σ_h·V_m/RT.
+Probe = Callable[[Array], tuple[Array, Array]]
 
 _INTERFACE = (0.05, 0.95)
 _METAL_SIDE = 0.9
 _LEAST_TRUSTED_PHI = 0.03
 _PROJECTION_REACH = 1.2
-# The imperfection is about as wide as a crack's tip (ℓ), and is complete soon after first yield (ε_y).
-_IMPERFECTION_WIDTH = 0.7
+# An imperfection is about as wide as a crack's tip (ℓ), and is complete soon after first yield (ε_y).
+_IMPERFECTION_WIDTH = 0.8
 _IMPERFECTION_ONSET = 0.2
 
 
-def with_imperfection(plastic: Array, height: Array, size: float) -> Array:
-    """ε^p/ε_y, raised by up to ``size`` where metal has yielded next to the plane y = 0.
+def with_imperfection(plastic: Array, stress: Array, height: Array, size: float) -> tuple[Array, Array]:
+    """Next to the plane y = 0, σ_h is read higher by the share ``size``, and ε^p/ε_y by up to twice that.
 
-    A yielding front is unstable to short waves. This makes a chosen wave grow, and not the mesh's noise.
+    A stressed front is unstable to short waves. This makes a chosen wave grow, and not the mesh's noise.
     """
-    along = np.exp(-(np.minimum(height / _IMPERFECTION_WIDTH, 10.0) ** 2))
-    return plastic + size * along * np.tanh(plastic / _IMPERFECTION_ONSET)
+    flaw = size * np.exp(-(np.minimum(height / _IMPERFECTION_WIDTH, 10.0) ** 2))
+    return plastic + 2 * flaw * np.tanh(plastic / _IMPERFECTION_ONSET), stress * (1 + flaw)
 
 
 def read_pointwise(field: PhaseField, band: Band, probe: Probe) -> Mobility:
     """Both fields where they are, σ_h scaled by h(φ), capped at the largest value inside the interface."""
     phi = field.phi(band.nodes)
     known = phi > _LEAST_TRUSTED_PHI
-    plastic, stress = probe(field.grid.points(band.nodes[known])).T
+    plastic, stress = probe(field.grid.points(band.nodes[known]))
     factor, exponent = _spread(field, band, known, 1 + plastic, 1.0), _spread(field, band, known, stress, 0.0)
     inside = (phi > _INTERFACE[0]) & (phi < _INTERFACE[1])
     nodes = band.nodes[inside]
@@ -56,7 +56,7 @@ def read_metal_side(field: PhaseField, band: Band, probe: Probe) -> Mobility:
     points, direction = field.grid.points(band.nodes[known]), slopes[known] / steepness[known, None]
     for _ in range(4):
         points += (level - field.distance_at(points))[:, None] * direction * 0.85
-    plastic, stress = probe(points).T
+    plastic, stress = probe(points)
     values = (1 + plastic) * np.exp(h(_METAL_SIDE) * stress)
     factor = _spread(field, band, known, values, 1.0)
     return Mobility(factor, np.zeros(field.grid.size), float(values.max(initial=1.0)))

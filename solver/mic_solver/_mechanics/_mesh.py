@@ -45,7 +45,7 @@ def _rules() -> Rules:
 
 
 class MetalMesh:
-    """Cells that the interface cuts get quadrature points about ``point_spacing`` apart, whatever their size.
+    """Cells that the interface cuts get quadrature points about ``point_spacing`` apart, or a little more.
 
     So the cells need only resolve the displacement, which is smooth across the interface.
     """
@@ -55,7 +55,8 @@ class MetalMesh:
         leaves, low, high, cut = _metal_leaves(frame, tree, field)
         self._cell_of = np.full(len(tree.sizes), -1)
         self._cell_of[leaves] = np.arange(len(leaves))
-        wanted = np.ceil((high - low).max(axis=1) / point_spacing).astype(np.int64) + 1
+        sizes = (high - low).max(axis=1)
+        wanted = np.ceil(sizes / (point_spacing * np.cbrt(np.maximum(sizes, 1.0)))).astype(np.int64) + 1
         self._orders = np.where(cut, np.clip(wanted, 3, _MOST_POINTS), 3)
         first = np.append(0, np.cumsum(self._orders**2))
 

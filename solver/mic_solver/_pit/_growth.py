@@ -18,10 +18,11 @@ from .._mechanics._block import Block
 from .._parameters import Parameters
 from .._wave import wave_speed
 from ._problem import GRID_MARGIN, Pit, PitResult, Status
-from ._warnings import pit_warnings
+from ._warnings import Seen, pit_warnings
 
 _COARSEST_CELL = 4.0
 _SULFATE_CELLS = (16, 16)
+_SPLIT_LEAD = 0.5  # ℓ by which the deepest point may be ahead of the axis
 _ARRESTED = 1e-3  # of a flat front's speed
 
 
@@ -37,6 +38,7 @@ class Growth:
         self.trace = [np.array([0.0, self.radius, self.radius])]
         self.crack: Array | None = None
         self.least_drive = parameters.drive
+        self.split = False
         self._snapshots, self._stride = snapshots, 1
         self._kept: list[March] = []
 
@@ -53,7 +55,7 @@ class Growth:
             # Nothing moves once the clock has stopped, so the last state holds until the end.
             time = np.append(time, end_time)
             dose, depth, half_width = (np.append(values, values[-1]) for values in (dose, depth, half_width))
-        crack = self.crack
+        crack, seen = self.crack, Seen(time[-1], depth[-1] * ell, self.least_drive, self.split)
         return PitResult(
             time=np.minimum(time, end_time),
             dose=dose,
@@ -63,9 +65,7 @@ class Growth:
             crack_dose=None if crack is None else float(self.wave * crack[0] * ell),
             crack_depth=None if crack is None else float(crack[1] * ell),
             status=status,
-            warnings=pit_warnings(
-                self.parameters, self.pit, status, time[-1], depth[-1] * ell, self.least_drive
-            ),
+            warnings=pit_warnings(self.parameters, self.pit, status, seen),
             snapshots=self._chosen_snapshots(),
         )
 
@@ -116,8 +116,9 @@ class Growth:
 
     def _record(self, march: March, stop_at_crack: bool) -> Status | None:
         """Add the step to the trace, cut short at the event that ends the run if there is one."""
-        before = self.trace[-1]
-        after = np.maximum([march.theta, march.field.depths().max(), march.field.mouth()], before)
+        before, depths = self.trace[-1], march.field.depths()
+        self.split |= bool(depths.max() > depths[0] + _SPLIT_LEAD)
+        after = np.maximum([march.theta, depths.max(), march.field.mouth()], before)
         status: Status | None = "arrested" if march.speed < _ARRESTED * self.wave else None
         if after[1] >= self.stop:
             after, status = _between(before, after, before[1] - self.stop, after[1] - self.stop), "stop-depth"

@@ -20,7 +20,7 @@ from .._parameters import Parameters
 from .._wave import wave_speed
 
 # Run stores key on this: raise it whenever a change moves the numbers.
-VERSION = "1"
+VERSION = "2"
 
 # The phase field's grid reaches this many ℓ beyond the stop depth.
 GRID_MARGIN = 4.0
@@ -39,9 +39,7 @@ class Pit:
     block_height: float | None = None  # default: 80 radii
     crack_ratio: float = 2.0  # depth over half-width at the mouth, at which the pit counts as a crack
     reading: Literal["pointwise", "metal-side"] = "pointwise"
-    imperfection: float = (
-        0.03  # extra mobility of yielded metal on the axis, which makes the crack start there
-    )
+    imperfection: float = 0.01  # a line of weakness on the axis, so that the mesh does not seed the crack
     sulfate: Literal["uniform", "coupled"] = "uniform"
     electrolyte: float = 0.1  # thickness
     boundary: Literal["reservoir", "closed"] = "reservoir"

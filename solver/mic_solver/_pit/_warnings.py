@@ -1,6 +1,7 @@
 """Sentences for the cases in which a pit's numbers mean less than they seem to."""
 
 import math
+from typing import NamedTuple
 
 from .._parameters import Parameters
 from .._wave import wave_speed
@@ -8,19 +9,41 @@ from ._problem import Pit, Status
 
 _NOTABLE_SLOWING = 0.02
 _NOTABLE_CURVATURE = 0.25
+_UNSTABLE_RADIUS = 8.0  # ℓ
 
 
-def pit_warnings(
-    parameters: Parameters, pit: Pit, status: Status, time: float, depth: float, least_drive: float
-) -> list[str]:
+class Seen(NamedTuple):
+    """What a run came to."""
+
+    time: float
+    depth: float
+    least_drive: float
+    split: bool
+
+
+def pit_warnings(parameters: Parameters, pit: Pit, status: Status, seen: Seen) -> list[str]:
     if status == "no-drive":
         return []
-    found = [_curvature(parameters, pit)]
+    found = [_curvature(parameters, pit), _instability(parameters, pit, seen.split)]
     if pit.sulfate == "coupled":
-        found.append(_measured_depletion(parameters, least_drive))
+        found.append(_measured_depletion(parameters, seen.least_drive))
     else:
-        found.append(_likely_depletion(parameters, pit, time, depth))
+        found.append(_likely_depletion(parameters, pit, seen.time, seen.depth))
     return [sentence for sentence in found if sentence]
+
+
+def _instability(parameters: Parameters, pit: Pit, split: bool) -> str | None:
+    if split:
+        return (
+            "The tip split into two mirror-image branches that shield each other. A single crack would grow "
+            "faster, so depths from then on are too shallow and a crack time may be too late."
+        )
+    if pit.strain and pit.radius >= _UNSTABLE_RADIUS * parameters.ell:
+        return (
+            f"A loaded pit of radius {_UNSTABLE_RADIUS:g}·ell or more is unstable to roughness, so when it "
+            f"cracks depends on the imperfection ({pit.imperfection:g} here). A rougher pit cracks sooner."
+        )
+    return None
 
 
 def _curvature(parameters: Parameters, pit: Pit) -> str | None:
