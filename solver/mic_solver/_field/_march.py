@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 
 # At refinement 1, in ℓ: the front's largest advance in a step, the largest gap between the predicted and the
 # corrected front, and the most by which the change of drive within a step may alter its advance.
-LARGEST_ADVANCE = 0.5
+_LARGEST_ADVANCE = 0.5
 _FRONT_TOLERANCE = 0.0012
+_ROUGH_FRONT_TOLERANCE = 0.025
 _DRIVE_TOLERANCE = 0.01
 _SPEED_PER_DRIVE = 1.5  # the largest slope of V(Δ)
 _PROFILE_DRIFT = 0.03
@@ -69,7 +70,7 @@ class March:
         self.steps = 0
         self.speed = field.profile.speed  # of the fastest part of the front, in the last step
         self.grains, self._refinement = grains, refinement
-        self._reach = LARGEST_ADVANCE / refinement
+        self._reach = _LARGEST_ADVANCE / refinement
         self._earlier: tuple[Loading, float] | None = None
         self._flat_speed = field.profile.speed
         self._longest = 4 * self._reach / self.speed
@@ -120,14 +121,18 @@ class March:
         if not np.isfinite(corrected.distance[band.nodes]).all():
             raise SolverError("the phase field did not stay finite")
         advance, gap = _front_gaps(corrected, band, field, predicted)
-        # An error made while a notch is still forming is amplified; one at the tip of a fast crack is not.
-        tolerance = _FRONT_TOLERANCE * min(max(self.speed / self._flat_speed, 1.0), 10.0) ** 1.5
         excess = max(
             advance / self._reach,
-            self._refinement * math.sqrt(gap / tolerance),
+            self._refinement * math.sqrt(gap / self._front_tolerance()),
             self._refinement * math.sqrt(_SPEED_PER_DRIVE * drive_change * duration / _DRIVE_TOLERANCE),
         )
         return _Step(corrected, loading, sulfate, advance, excess)
+
+    def _front_tolerance(self) -> float:
+        """An error on a smooth front seeds its notch and is amplified. Grains or a fast tip outweigh it."""
+        if self.grains is not None:
+            return _ROUGH_FRONT_TOLERANCE
+        return _FRONT_TOLERANCE * min(max(self.speed / self._flat_speed, 1.0), 10.0) ** 1.5
 
     def _feed(self, band: Band, duration: float) -> tuple[PhaseField, Sulfate | None, Array, float]:
         """The sulfate in the middle of the step, its drive on the band, and a field with that profile."""

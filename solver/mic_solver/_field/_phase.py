@@ -10,8 +10,8 @@ from ._grid import Band, Grid, Indices, interpolate_plane, second_difference
 from ._kernel import Equation, Mobility, integrate
 from ._profile import Profile
 
-# The band reaches this far to each side at least; a cut there reaches the front damped by about e⁻¹².
-BAND_HALF_WIDTH = 1.5
+# The band reaches this far to each side at least, which keeps its edges from disturbing the front.
+_BAND_HALF_WIDTH = 1.5
 _FAINTEST_PHI = 0.01
 
 
@@ -28,7 +28,7 @@ class PhaseField:
     def from_logit(cls, grid: Grid, drive: float, logits: Array) -> "PhaseField":
         """From ln(φ/(1 − φ)) at the nodes. The profile at rest, ½(1 + tanh 2x), has the logit 4x."""
         profile = Profile(drive)
-        ceiling = max(BAND_HALF_WIDTH, 5 * grid.spacing)
+        ceiling = max(_BAND_HALF_WIDTH, 5 * grid.spacing)
         floor = min(profile.distance(_FAINTEST_PHI), -ceiling)
         table = profile.table(floor, ceiling)
         equation = Equation(grid.spacing, second_difference(), profile.speed, floor, ceiling, table)

@@ -18,16 +18,13 @@ from ._gutman import READINGS, with_imperfection
 from ._mesh import MetalMesh
 from ._plasticity import VON_MISES, Material
 from ._quadtree import Frame
+from ._sizing import FINEST_CELL, SizeRule
 from ._steel import Steel
 
 # The mesh at refinement 1, in ℓ.
-FINEST_CELL = 0.5
-POINT_SPACING = 0.2
-_CELLS_PER_RADIUS = 6.0  # of the front's curvature
-_YIELDING_CELL = 1.0
+_POINT_SPACING = 0.2
 _MARGIN = 0.5
 _GRADING = 0.8
-_AXIS_GRADING = 0.3  # along the front, away from an imperfection
 
 _STRESS_TOLERANCE = 5e-3
 _LOAD_INCREMENTS = 4
@@ -43,14 +40,13 @@ class Block:
     height: float
     strain: float
     reading: str
-    coarsest: float  # the largest cell on the front, at refinement 1
+    cell_sizes: SizeRule
     refinement: float
     imperfection: float = 0.0
 
     def loaded(self, field: PhaseField) -> "LoadedBlock":
         """Bring the virgin block up to its strain."""
         band = field.band(1.0)
-        # Where the front will yield is not known yet, so all of it gets the cells of a yielding one.
         mesh = self.mesh_around(field, band, None)
         strain = history = np.zeros((len(mesh.points), 4))
         for increment in range(1, _LOAD_INCREMENTS + 1):
@@ -64,17 +60,12 @@ class Block:
         frame = Frame.covering(self.depth, self.height, FINEST_CELL / self.refinement, spans_height)
         nodes = band.nodes[np.abs(field.distance[band.nodes]) < 0.7 * field.grid.spacing]
         points = field.grid.points(nodes)
-        curvature = _curvature(field, points)
-        # Ridges carry little load, so they need fewer cells than notches do.
-        sharpness = np.maximum(np.maximum(curvature, -curvature / 4), 1e-9)
-        sizes = np.minimum(1 / (_CELLS_PER_RADIUS * sharpness), self.coarsest)
-        if self.imperfection:
-            sizes = np.minimum(sizes, FINEST_CELL + _AXIS_GRADING * points[:, 1])
-        yielding = True if earlier is None else earlier.yielding_at(points)
-        sizes = np.maximum(np.where(yielding, np.minimum(sizes, _YIELDING_CELL), sizes) / FINEST_CELL, 1.0)
+        # Where a virgin front will yield is not known yet, so all of it counts as yielding.
+        stress = np.ones(len(points)) if earlier is None else earlier.von_mises_at(points)
+        sizes = np.maximum(self.cell_sizes(field, points, stress) / FINEST_CELL, 1.0)
         grading = _GRADING / max(self.refinement, 1.0) ** 0.5
         tree = frame.refined(points, sizes, _MARGIN * self.refinement / FINEST_CELL, grading)
-        return MetalMesh(frame, tree, field, POINT_SPACING / self.refinement)
+        return MetalMesh(frame, tree, field, _POINT_SPACING / self.refinement)
 
     def solve(self, mesh: MetalMesh, history: Array, guess: Array, share: float = 1.0) -> tuple[Array, ...]:
         """Strain, stress and history at ``share`` of the full load."""
@@ -94,7 +85,7 @@ class LoadedBlock:
     def __init__(
         self, block: Block, mesh: MetalMesh, state: Array, stress: Array, field: PhaseField, band: Band
     ) -> None:
-        self._block, self.mesh, self._state, self._stress = block, mesh, state, stress
+        self.block, self.mesh, self._state, self._stress = block, mesh, state, stress
         parameters = block.parameters
         sensitivity = block.steel.yield_stress * parameters.V_m / (GAS_CONSTANT * parameters.T)
         readable = np.column_stack([state[:, 3], sensitivity * stress[:, 3]])
@@ -106,20 +97,20 @@ class LoadedBlock:
         self.mobility: Mobility = READINGS[block.reading](field, band, probe)
 
     def following(self, field: PhaseField, band: Band, duration: float) -> "LoadedBlock":
-        mesh = self._block.mesh_around(field, band, self)
+        mesh = self.block.mesh_around(field, band, self)
         carried = self.mesh.sample(self._state, mesh.points)
         history, before, rate = (np.ascontiguousarray(part) for part in np.hsplit(carried, 3))
         history[:, 3] = np.maximum(history[:, 3], 0.0)
-        strain, stress, history = self._block.solve(mesh, history, before + duration * rate)
+        strain, stress, history = self.block.solve(mesh, history, before + duration * rate)
         state = np.hstack([history, strain, (strain - before) / duration])
-        return LoadedBlock(self._block, mesh, state, stress, field, band)
+        return LoadedBlock(self.block, mesh, state, stress, field, band)
 
-    def yielding_at(self, points: Array) -> Array:
-        """Whether the metal there is at or near its first yield stress."""
-        return VON_MISES * np.linalg.norm(self.mesh.sample(self._stress, points)[:, :3], axis=1) > 0.9
+    def von_mises_at(self, points: Array) -> Array:
+        """Of the undegraded stress, over the yield stress."""
+        return VON_MISES * np.linalg.norm(self.mesh.sample(self._stress, points)[:, :3], axis=1)
 
     def fields_at(self, points: Array, phi: Array) -> dict[str, Array]:
-        steel = self._block.steel
+        steel = self.block.steel
         stress = steel.yield_stress * h(phi)[:, None] * self.mesh.sample(self._stress, points)
         plastic = np.maximum(self.mesh.sample(self._state, points)[:, 3], 0.0)
         return {
@@ -127,16 +118,3 @@ class LoadedBlock:
             "von_mises_stress": VON_MISES * np.linalg.norm(stress[:, :3], axis=1),
             "plastic_strain": np.where(phi > 0.05, steel.yield_strain * plastic, 0.0),
         }
-
-
-def _curvature(field: PhaseField, points: Array) -> Array:
-    """Of the level lines of s, positive in a notch. Differences span two cells to stay clear of noise."""
-    step = 2 * field.grid.spacing
-    offsets = step * (np.indices((3, 3)).reshape(2, -1).T - 1)
-    corner = np.array([axis[-1] for axis in field.grid.axes])
-    mirrored = corner - np.abs(corner - np.abs(points[:, None] + offsets))
-    s = field.distance_at(mirrored.reshape(-1, 2)).reshape(-1, 3, 3).transpose(1, 2, 0)
-    sx, sy = (s[2, 1] - s[0, 1]) / 2, (s[1, 2] - s[1, 0]) / 2
-    sxx, syy = s[2, 1] - 2 * s[1, 1] + s[0, 1], s[1, 2] - 2 * s[1, 1] + s[1, 0]
-    sxy = (s[2, 2] - s[2, 0] - s[0, 2] + s[0, 0]) / 4
-    return (sxx * sy**2 - 2 * sxy * sx * sy + syy * sx**2) / (np.hypot(sx, sy) ** 3 + 1e-12) / step

@@ -15,12 +15,12 @@ from .._field._settings import elapsed_by, spacing_for
 from .._field._snapshot import Snapshot, take_snapshot
 from .._field._sulfate import Bath, Sulfate, Transport
 from .._mechanics._block import Block
+from .._mechanics._sizing import sizes_for_pit
 from .._parameters import Parameters
 from .._wave import wave_speed
 from ._problem import GRID_MARGIN, Pit, PitResult, Status
 from ._warnings import Seen, pit_warnings
 
-_COARSEST_CELL = 4.0
 _SULFATE_CELLS = (16, 16)
 _SPLIT_LEAD = 0.5  # ℓ by which the deepest point may be ahead of the axis
 _ARRESTED = 1e-3  # of a flat front's speed
@@ -102,7 +102,7 @@ class Growth:
         if pit.strain:
             block = Block(
                 parameters=parameters, steel=pit.steel, depth=depth, height=height, strain=pit.strain,
-                reading=pit.reading, coarsest=_COARSEST_CELL, refinement=refinement,
+                reading=pit.reading, cell_sizes=sizes_for_pit, refinement=refinement,
                 imperfection=pit.imperfection,
             )  # fmt: skip
             loading = block.loaded(field)

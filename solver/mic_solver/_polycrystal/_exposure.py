@@ -12,6 +12,7 @@ from .._field._phase import PhaseField
 from .._field._snapshot import Snapshot, take_snapshot
 from .._field._sulfate import Bath, Sulfate, Transport
 from .._mechanics._block import Block
+from .._mechanics._sizing import sizes_for_rough_face
 from .._parameters import Parameters
 from .._wave import wave_speed
 from ._grains import Grains
@@ -19,7 +20,6 @@ from ._problem import STOP_SHARE, SURFACE, Polycrystal, PolycrystalResult, Statu
 from ._roughness import sharpest_defect
 from ._warnings import polycrystal_warnings
 
-_COARSEST_CELL = 1.0
 _SULFATE_CELL = 4.0  # ℓ, into the metal
 _SULFATE_CELLS_ACROSS = 3
 
@@ -77,7 +77,7 @@ class Exposure:
         if strain:
             block = Block(
                 parameters=parameters, steel=sample.steel, depth=depth, height=across[0], strain=strain,
-                reading=sample.reading, coarsest=_COARSEST_CELL, refinement=refinement,
+                reading=sample.reading, cell_sizes=sizes_for_rough_face, refinement=refinement,
             )  # fmt: skip
             loading = block.loaded(field)
         if sample.sulfate == "coupled":
@@ -156,7 +156,9 @@ class Exposure:
             crack_depth=None if crack is None else float(ell * crack[1]),
             surface=ell * np.maximum(surface, 0.0),
             status=status,
-            warnings=polycrystal_warnings(self.parameters, self.polycrystal, self.clock, status, times[-1]),
+            warnings=polycrystal_warnings(
+                self.parameters, self.polycrystal, self.clock, status, times[-1], crack is not None
+            ),
             snapshots=snapshots,
         )
 

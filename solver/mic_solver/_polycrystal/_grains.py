@@ -35,9 +35,6 @@ class Grains:
         self.centres, self.factors = np.concatenate(centres), np.concatenate(drawn)
         self._tree = KDTree(self.centres)
 
-    def grain_at(self, points: Array) -> np.ndarray:
-        return self._tree.query(points)[1]
-
     def on_grid(self, grid: Grid, surface: float) -> Array:
         """Nodal factors, with the face at x = ``surface``. Before it, the grains at the face carry on.
 

@@ -24,12 +24,12 @@ from .._parameters import Parameters
 from .._wave import wave_speed
 
 # Run stores key on this: raise it whenever a change moves the numbers.
-VERSION = "2"
+VERSION = "3"
 
 # In ℓ: the electrolyte that the grid holds before the original surface, and the metal past the deepest point.
 SURFACE = 3.0
 _GRID_MARGIN = 4.0
-# A loaded run ends when a defect has taken this share of the thickness.
+# A run ends when a defect has taken this share of the thickness.
 STOP_SHARE = 0.8
 
 Status = Literal["finished", "cracked", "stop-depth", "no-drive"]

@@ -11,14 +11,25 @@ _FEWEST_GRAINS = 4
 
 
 def polycrystal_warnings(
-    parameters: Parameters, polycrystal: Polycrystal, clock: Clock, status: Status, time: float
+    parameters: Parameters,
+    polycrystal: Polycrystal,
+    clock: Clock,
+    status: Status,
+    time: float,
+    cracked: bool,
 ) -> list[str]:
     if status == "no-drive":
         return []
     found = []
     if status == "stop-depth":
         found.append(
-            f"A defect took {STOP_SHARE:.0%} of the thickness after {time / DAY:.4g} days, and the run ended there."
+            f"A defect took {STOP_SHARE:.0%} of the thickness after {time / DAY:.4g} days, "
+            "and the run ended there."
+        )
+    if cracked and status != "cracked":
+        found.append(
+            "After the crack time, slight changes decide which of several cracks leads, and the face's width "
+            "limits the stress at its tip. Compare defect depths over seeds, not one by one."
         )
     if polycrystal.grain_size < 2 * parameters.ell:
         found.append("The grains are smaller than 2·ell, so the diffuse interface averages their rates.")
@@ -28,8 +39,8 @@ def polycrystal_warnings(
         )
     if polycrystal.sulfate == "uniform" and (slowing := _depletion(parameters, polycrystal, clock, time)):
         found.append(
-            f"Sulfate depletion would take {slowing:.0%} off the depth of a flat front, but this run takes the "
-            'sulfate as uniform; check it with sulfate = "coupled".'
+            f"Sulfate depletion would take {slowing:.0%} off the depth of a flat front, but this run "
+            'takes the sulfate as uniform; check it with sulfate = "coupled".'
         )
     return found
 
