@@ -11,7 +11,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "_errors": ["InputError", "RunError", "ResultWarning"],
         "_api": ["load_study", "check_study", "run_study", "write_report", "import_results"],
         "_shipped": ["init_project"],
-        "pipeline._query": ["query", "open_life"],
+        "pipeline._query": ["query", "query_table", "open_life"],
         "sampling._distributions": [
             "Distribution",
             "Uniform",
@@ -22,6 +22,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         ],
         "sampling._designs": ["sample"],
         "sampling._execution": ["ParallelModel"],
+        "sampling._subset": ["failure_probability"],
         "sensitivity._indices": ["sobol_indices", "morris_effects"],
         "surrogates._surrogate": ["train_surrogate", "Surrogate"],
         "surrogates._depth": ["DepthSurrogate"],

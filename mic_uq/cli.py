@@ -4,6 +4,8 @@ import os
 import sys
 import tomllib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,6 +33,7 @@ _STAGES = {
     "train": "Train surrogates on solver runs, and check them on held-out runs.",
     "protection": "Follow the monopile's anodes and potentials through time.",
     "life": "Find when the monopile reaches each limit state, and how surely.",
+    "design": "Find the fewest anodes, and the latest retrofit, that meet a target probability.",
 }
 
 
@@ -83,16 +86,37 @@ def query(
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="Change an input of the monopile, the pit or life."),
     ] = None,
+    scenarios: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table with a column for each input to change.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write the scenarios' rows, as CSV.")
+    ] = None,
     more: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
     json: Annotated[
         bool, typer.Option("--json", help="Print the life object; warnings go to stderr.")
     ] = False,
 ) -> None:
-    """Answer a what-if question from saved results."""
-    from ._files import to_json
+    """Answer a what-if question from saved results, or one for each row of a table."""
+    from ._files import to_json, write_atomically
     from .report._terminal import show_answer, show_warnings
 
-    answer = mic_uq.query(folder, dict(map(_setting, [*(settings or []), *(more or [])])))
+    changes = dict(map(_setting, [*(settings or []), *(more or [])]))
+    if scenarios:
+        from .pipeline._folder import to_csv
+
+        if json or (out and out.resolve() == scenarios.resolve()):
+            raise InputError(
+                "--scenarios writes CSV: leave out --json, and give --out another file than the scenarios"
+            )
+        with _warnings_shown():
+            frame = mic_uq.query_table(folder, scenarios, changes)
+        text = to_csv({name: frame[name].tolist() for name in frame})
+        write_atomically(out, text) if out else print(text, end="")
+        return
+    if out:
+        raise InputError("--out is the file for the rows of --scenarios; give both or neither")
+    answer = mic_uq.query(folder, changes)
     if json:
         print(to_json(answer.life), end="")
         show_warnings(answer.warnings)
@@ -109,8 +133,19 @@ def report(folder: Results) -> None:
 @app.command("import")
 def import_(folder: Results, table: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
     """Store an external solver's results for the runs in DIR/pending.csv."""
-    stored, waiting = mic_uq.import_results(folder, table)
+    with _warnings_shown():
+        stored, waiting = mic_uq.import_results(folder, table)
     print(f"Stored {stored} runs; {waiting} are still waiting. Run the study again to go on.")
+
+
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    from .report._terminal import show_warnings
+
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always", ResultWarning)
+        yield
+    show_warnings(str(note.message) for note in notes)
 
 
 def _setting(text: str) -> tuple[str, Any]:

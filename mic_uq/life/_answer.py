@@ -7,10 +7,15 @@ from typing import Any
 import numpy as np
 
 from mic_solver._common import YEAR
+from mic_solver._parameters import drive_of
 
+from ..models._inputs import parameter_values
+from ..models._monopile import zone_at
+from ..models._pit import critical_radius
 from ..study._physical import Life
-from ._model import ANODES_SPENT, LifeModel, Outcomes
-from ._statistics import by_event, nested, statistics
+from ._model import LifeModel
+from ._outcomes import ANODES_SPENT, Outcomes
+from ._statistics import nested, statistics
 
 _RATES = {
     "current": "At the rate that the corrosion current gives",
@@ -25,23 +30,38 @@ class LifeAnswer:
     life: dict[str, Any]
     sentences: tuple[str, ...]
     warnings: tuple[str, ...]
+    updated: dict[str, Any] | None = None  # as ``inspection`` in ``summary.json``, if the study has surveys
 
 
 def assess(model: LifeModel) -> tuple[LifeAnswer, Outcomes]:
     options = model._options
     outcomes = model._outcomes(model._draw(options.samples))
-    table = {event: statistics(times, options) for event, times in outcomes.times.items()}
-    for (event, kind), flagged in outcomes.flags.items():
-        table[event][f"{kind}_share"] = float(np.mean(flagged))
-    notes = [*model._nominal.warnings, *_doubts(model, outcomes)]
-    return LifeAnswer(
-        nested(table), tuple(in_words(nested(table), options, options.samples)), tuple(notes)
-    ), outcomes
+    table = {event: statistics(outcomes, event, options) for event in model.events}
+    sentences = [*_protection_in_words(nested(table), options), *_pits_in_words(nested(table), options)]
+    notes = [*_surrogate_doubts(model, table), *_doubts(model, outcomes), *model._nominal.warnings]
+    return LifeAnswer(nested(table), tuple(sentences), tuple(notes)), outcomes
 
 
 def _doubts(model: LifeModel, outcomes: Outcomes) -> Iterator[str]:
     for sentence, count in outcomes.complaints.items():
         yield f"{sentence} ({count} cases in {model._options.samples} samples.)"
+    values = model._completed({})
+    radius, ell = values["radius"], values["ell"]
+    if model._growth.surrogate and radius >= 8 * ell:
+        yield (
+            "A loaded pit of radius 8·ell or more is unstable to roughness: a rougher one than the model's "
+            "cracks sooner."
+        )
+    for zone in dict.fromkeys(map(zone_at, model._points.values())):
+        if (
+            0.25
+            <= (slowing := float(critical_radius(drive_of(parameter_values(values, zone)), ell) / radius))
+            < 1
+        ):
+            yield (
+                f"The model's interfacial energy slows the {zone} pit by {slowing:.0%} at first. Do not "
+                "count on that in real steel."
+            )
     for name, levels in model._levels.items():
         yield (
             f"Each {name} needs its own field solve, so it takes only {len(levels)} values and its tails "
@@ -49,30 +69,66 @@ def _doubts(model: LifeModel, outcomes: Outcomes) -> Iterator[str]:
         )
 
 
-def in_words(life: dict[str, Any], options: Life, samples: float) -> Iterator[str]:
-    table = by_event(life)
-    rates = [rate for rate in life if rate != ANODES_SPENT]
-    if table[ANODES_SPENT]["q95_yr"] == 0:
-        yield "The pile has no anodes, so it corrodes freely from the start."
-    else:
-        yield f"The anodes are spent {_outlook(table[ANODES_SPENT], options, samples)}."
-        lost = {point: limits["protection_lost"] for point, limits in life[rates[0]].items()}
-        yield (
-            "Protection is lost "
-            f"{', '.join(f'at {point} {_when(stats, options)}' for point, stats in lost.items())}."
+def _surrogate_doubts(model: LifeModel, table: dict[str, dict[str, Any]]) -> Iterator[str]:
+    if (surrogate := model._growth.surrogate) is None:
+        return
+
+    def by_point(name: str) -> str:
+        shares = {
+            p: max(stats.get(name, 0) for event, stats in table.items() if f".{p}." in event)
+            for p in model._points
+        }
+        return ", ".join(
+            f"{share:.{1 if share >= 0.001 else 2}%} at {point}" for point, share in shares.items() if share
         )
-    for rate in rates:
-        cracks = any(limits["crack"]["censored_share"] < 1 for limits in life[rate].values())
+
+    if outside := by_point("outside_range_share"):
+        ranges = ", ".join(
+            f"{name} {low:.3g} to {high:.3g}" for name, (low, high) in surrogate.ranges.items()
+        )
+        yield (
+            f"Some samples lie outside the pit surrogate's training range: {outside}. It covers {ranges}; "
+            "`mic-uq train` extends it."
+        )
+    if beyond := by_point("beyond_trained_share"):
+        yield (
+            f"Some pits outgrow the trained dose, at {surrogate.stop_depth:g} radii deep, without a crack: "
+            f"{beyond}. They are not known to be safe: their crack is censored, their depth is "
+            "extrapolated, and probability_upper counts them as failed."
+        )
+
+
+def _protection_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
+    if life[ANODES_SPENT]["q95_yr"] == 0:
+        yield "The pile has no anodes, so it corrodes freely from the start."
+        return
+    yield f"The anodes are spent {_outlook(life[ANODES_SPENT], options)}."
+    points = next(node for rate, node in life.items() if rate != ANODES_SPENT)
+    times = (f"at {point} {_when(limits['protection_lost'], options)}" for point, limits in points.items())
+    yield f"In the median, the potential fails its protection criterion {', '.join(times)}."
+
+
+def _pits_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
+    for rate in (rate for rate in life if rate != ANODES_SPENT):
+        cracks = any(limits["crack"]["censored_share"] < 0.5 for limits in life[rate].values())
         limit, verb = ("crack", "turns into a crack") if cracks else ("depth", "reaches the depth limit")
         urgency = {
             p: (-own[limit]["probability"], own[limit]["median_yr"] or np.inf)
             for p, own in life[rate].items()
         }
         worst = min(urgency, key=urgency.__getitem__)
-        stats = life[rate][worst][limit]
         yield (
-            f"{_RATES[rate]}, a pit at the worst point, {worst}, {verb} {_outlook(stats, options, samples)}."
+            f"{_RATES[rate]}, a pit at the worst point, {worst}, {verb} "
+            f"{_outlook(life[rate][worst][limit], options)}."
         )
+
+
+def updated_in_words(updated: dict[str, Any], options: Life) -> Iterator[str]:
+    spent, now = updated["life"][ANODES_SPENT], updated["last_survey_yr"]
+    left = f", so {years(spent['remaining_median_yr'])} years remain" if spent["remaining_median_yr"] else ""
+    yield f"Given the surveys up to year {now:.3g}, the anodes are spent {_outlook(spent, options)}{left}."
+    for sentence in _pits_in_words(updated["life"], options):
+        yield f"Given the surveys, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _when(stats: dict[str, Any], options: Life) -> str:
@@ -81,16 +137,19 @@ def _when(stats: dict[str, Any], options: Life) -> str:
     return "from the start" if stats["median_yr"] == 0 else f"after {years(stats['median_yr'])} years"
 
 
-def _outlook(stats: dict[str, Any], options: Life, samples: float) -> str:
+def _outlook(stats: dict[str, Any], options: Life) -> str:
     low, high = (
         years(stats[q]) if stats[q] is not None else f"over {options.horizon / YEAR:g}"
         for q in ("q05_yr", "q95_yr")
     )
     interval = "" if stats["q05_yr"] is None else f" (90% interval {low} to {high})"
-    by = f"by year {options.design_life / YEAR:g}"
-    return (
-        f"{_when(stats, options)}{interval}; the probability {by} is {chance(stats['probability'], samples)}"
+    samples, upper = 1 / stats["probability_error"], stats.get("probability_upper", 0)
+    odds = (
+        f"the probability by year {options.design_life / YEAR:g} is {chance(stats['probability'], samples)}"
     )
+    if upper > 1.1 * stats["probability"]:
+        odds += f", or {chance(upper, samples)} if pits that outgrow the surrogate count as failed"
+    return f"{_when(stats, options)}{interval}; {odds}"
 
 
 def years(value: float) -> str:

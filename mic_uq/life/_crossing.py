@@ -7,16 +7,16 @@ from mic_solver._common import Array
 
 
 @njit(cache=True)
-def first_crossing(time: Array, series: Array, level: Array) -> Array:
-    """When each row first reaches its level, or turns NaN; infinite if it never does."""
+def first_crossing(time: Array, series: Array, which: int, level: Array) -> Array:
+    """When each ``series[row, which]`` first reaches its level, or turns NaN; infinite if it never does."""
     found = np.full(len(level), np.inf)
     for row in range(len(level)):
         for knot in range(time.shape[1]):
-            value = series[row, knot]
+            value = series[row, which, knot]
             if not value < level[row]:
                 found[row] = time[row, knot]
-                if knot and value > series[row, knot - 1]:
-                    overshoot = (value - level[row]) / (value - series[row, knot - 1])
+                if knot and value > series[row, which, knot - 1]:
+                    overshoot = (value - level[row]) / (value - series[row, which, knot - 1])
                     found[row] -= overshoot * (time[row, knot] - time[row, knot - 1])
                 break
     return found

@@ -1,8 +1,7 @@
 """The times at which a monopile reaches its limit states, for many samples at once."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from mic_solver import _protection as protection
 from mic_solver._common import YEAR, Array
 from mic_solver._parameters import drive_of, front_speed_of
 from mic_solver._protection._structure import GEOMETRY, ZONES
-from mic_solver._wave import speed_from_current
 
 from .._errors import InputError, announce, suggest
 from ..models._coupon import kinetic_time
@@ -31,36 +29,16 @@ from ..sampling._distributions import Distribution, Normal, Uniform
 from ..study._keys import keys
 from ..study._physical import Life
 from ..study._study import Study
-from ._crossing import first_crossing
-from ._pits import PIT_INPUTS, PitDoses, PitGrowth
+from ._histories import Histories
+from ._outcomes import ANODES_SPENT, LIMITS, Outcomes
+from ._pits import PIT_INPUTS, PitGrowth
 
 # What the laboratory passes on to the site.
 CARRIED = (*(name for name in PARAMETERS if name not in ENVIRONMENT), *KINETICS)
 LIFE_INPUTS = (*CARRIED, *PIT_INPUTS, *names_in("monopile", "life", *ZONES))
-ANODES_SPENT = "anodes_spent"
 _ROWS_AT_ONCE = 4096
 # Each geometry needs a field solve, so an uncertain one takes this many levels, by how many there are.
 _GEOMETRY_LEVELS = {1: 16, 2: 6, 3: 3}
-
-
-@dataclass(eq=False)
-class Histories:
-    """Samples that share a geometry, with their protection and their pits."""
-
-    rows: Any
-    values: dict[str, Any]
-    batch: Any
-    zones: dict[str, str]  # of each point
-    pits: dict[str, PitDoses]  # by zone
-
-
-@dataclass(eq=False)
-class Outcomes:
-    """Times (s) by event. Past the horizon they only rank the samples: ``censored`` makes those infinite."""
-
-    times: Values
-    flags: dict[tuple[str, str], np.ndarray]  # by event and kind of doubt
-    complaints: Counter[str] = field(default_factory=Counter)  # samples affected, by sentence
 
 
 class LifeModel:
@@ -68,6 +46,7 @@ class LifeModel:
 
     ``inputs`` holds the distributions of what is uncertain. Besides the study's own inputs these are
     ``calibration`` (which joint posterior draw, from slowest to fastest) and standard normal model errors.
+    ``events`` lists ``anodes_spent``, and ``RATE.POINT.LIMIT`` for each limit state.
     """
 
     def __init__(self, study: Study, posterior: Values | None, fields: Fields, growth: PitGrowth) -> None:
@@ -76,6 +55,7 @@ class LifeModel:
         self._rates = rates_of(study)
         self._pile = monopile_of(study, self._fixed)
         self._points = points_of(study, self._pile)
+        self.events = _events(self._rates, self._points)
         self._nominal = protection.simulate_protection(
             self._pile, self._options.horizon, list(self._points.values()), fields.of(self._pile)
         )
@@ -86,18 +66,9 @@ class LifeModel:
             self.inputs["calibration"] = Uniform(0, 1)
         if "discrepancy" in self._posterior:
             self.inputs["model_discrepancy"] = Normal(0, 1)
-        if growth.is_surrogate:
+        if growth.surrogate:
             self.inputs["surrogate_error"] = Normal(0, 1)
         self._middle = {name: distribution.median for name, distribution in self.inputs.items()}
-
-    @property
-    def events(self) -> list[str]:
-        """``anodes_spent``, and ``RATE.POINT.LIMIT`` for each limit state."""
-        limits = ("protection_lost", "depth", "crack")
-        return [
-            ANODES_SPENT,
-            *(f"{r}.{p}.{limit}" for r in self._rates for p in self._points for limit in limits),
-        ]
 
     def __call__(self, values: Mapping[str, ArrayLike]) -> Values:
         """Times (s) by event, infinite beyond the horizon. Inputs left out stay at their medians."""
@@ -107,7 +78,20 @@ class LifeModel:
         outcomes = self._outcomes(
             {name: np.atleast_1d(np.asarray(x, dtype=float)) for name, x in values.items()}
         )
+        outside = max((flags.mean() for flags in outcomes.outside.values()), default=0)
+        beyond = any(
+            ((bound <= self._options.horizon) & (bound < outcomes.times[event])).any()
+            for event, bound in outcomes.bounds.items()
+        )
         announce(outcomes.complaints)
+        announce(
+            [f"{outside:.1%} of these pits lie outside the surrogate's training range."] if outside else []
+        )
+        announce(
+            ["Some of these pits outgrow the trained dose, and may fail sooner than is given."]
+            if beyond
+            else []
+        )
         return {event: self._censored(times) for event, times in outcomes.times.items()}
 
     def _censored(self, times: Array) -> Array:
@@ -119,10 +103,9 @@ class LifeModel:
         return {name: self.inputs[name].ppf(inside(stream.random(size))) for name, stream in streams.items()}
 
     def _outcomes(self, samples: Values) -> Outcomes:
-        size = size_of(samples)
-        outcomes = Outcomes({event: np.empty(size) for event in self.events}, {})
+        outcomes = Outcomes.empty(self.events, size_of(samples))
         for part in self._histories(samples, {}):
-            self._fill(outcomes, part, size)
+            part.fill(outcomes, self._rates, list(self._points))
         return outcomes
 
     def _histories(self, samples: Values, more_points: Mapping[str, float]) -> Iterator[Histories]:
@@ -131,7 +114,7 @@ class LifeModel:
         for rows, geometry in by_geometry(samples, size):
             pile = monopile_of(self._study, self._fixed | geometry) if geometry else self._pile
             points = (points_of(self._study, pile) if geometry else self._points) | dict(more_points)
-            zones, rows = {name: zone_at(height) for name, height in points.items()}, np.arange(size)[rows]
+            zones = {name: zone_at(height) for name, height in points.items()}
             for start in range(0, len(rows), _ROWS_AT_ONCE):
                 some = rows[start : start + _ROWS_AT_ONCE]
                 own = {name: column[some] for name, column in samples.items()}
@@ -145,7 +128,9 @@ class LifeModel:
                     zone: self._growth.doses(values, drive_of(parameter_values(values, zone)))
                     for zone in set(zones.values())
                 }
-                yield Histories(some, values, batch, zones, pits)
+                yield Histories(
+                    some, values, batch, zones, pits, self._options.horizon, self._nominal.field_error
+                )
 
     def _completed(self, samples: Values) -> dict[str, Any]:
         values: dict[str, Any] = self._fixed | self._middle | samples
@@ -167,86 +152,6 @@ class LifeModel:
             ]
         return np.round(column) if name in keys() and keys()[name].is_count else column
 
-    def _fill(self, outcomes: Outcomes, part: Histories, size: int) -> None:
-        times = {ANODES_SPENT: self._anodes_spent(part)}
-        for index, (point, zone) in enumerate(part.zones.items()):
-            lost, pit = self._protection_lost(part, index, zone), part.pits[zone]
-            for rate in self._rates:
-                times[f"{rate}.{point}.protection_lost"] = lost
-                for limit in ("depth", "crack"):
-                    event = f"{rate}.{point}.{limit}"
-                    times[event] = self._time_of_dose(part, rate, index, zone, getattr(pit, limit))
-                    for kind, flagged in pit.doubts(limit).items():
-                        outcomes.flags.setdefault((event, kind), np.zeros(size, dtype=bool))[part.rows] = (
-                            flagged
-                        )
-        for event, when in times.items():
-            outcomes.times[event][part.rows] = np.where(part.batch.failed, 0.0, when)
-        if part.batch.failed.any():
-            causes = " ".join(sentence.split("samples failed ")[-1] for sentence in part.batch.warnings)
-            sentence = f"Some samples have no protection history, and count as failing at once: {causes}"
-            outcomes.complaints[sentence] += int(part.batch.failed.sum())
-        for pit in part.pits.values():
-            for sentence, flagged in pit.complaints.items():
-                if count := int(np.broadcast_to(flagged, len(part.rows)).sum()):
-                    outcomes.complaints[sentence] += count
-
-    def _anodes_spent(self, part: Histories) -> Array:
-        batch = part.batch
-        spent = batch.ring_spent.max(axis=1)
-        if "retrofit_time" in part.values:  # the first time that none is left
-            spent = first_crossing(batch.time, -batch.anode_fraction.max(axis=1), np.zeros(len(spent)))
-        return self._ranked(spent, batch.anode_fraction[:, :, -1].mean(axis=1))
-
-    def _protection_lost(self, part: Histories, index: int, zone: str) -> Array:
-        potential = np.ascontiguousarray(part.batch.potential[:, index])
-        level = (
-            part.values[f"{zone}.protected_below"] - self._nominal.field_error * part.values["field_error"]
-        )
-        level = np.full(len(part.rows), level)
-        return self._ranked(first_crossing(part.batch.time, potential, level), level - potential[:, -1])
-
-    def _time_of_dose(self, part: Histories, rate: str, index: int, zone: str, dose: Array) -> Array:
-        if np.isinf(dose).all():
-            return np.full(len(part.rows), np.inf)
-        speed, values = self._speed(part, rate, zone), part.values
-        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            needed = np.where(dose > 0, dose / speed, 0.0)
-            if rate == "calibrated":
-                needed = np.where(
-                    dose > 0, values["t_lag"] + YEAR * (needed / YEAR) ** (1 / values["m"]), 0.0
-                )
-            clock, needed = self._clock(part, rate, index), np.full(len(part.rows), needed)
-            return self._ranked(first_crossing(part.batch.time, clock, needed), needed / clock[:, -1] - 1)
-
-    def _dose(self, part: Histories, rate: str, zone: str, clock: Array) -> Array:
-        """The dose at these readings of the rate's clock."""
-        if rate == "calibrated":
-            clock = kinetic_time(clock, part.values["t_lag"], part.values["m"])
-        return self._speed(part, rate, zone) * clock
-
-    def _speed(self, part: Histories, rate: str, zone: str) -> Array:
-        values = part.values
-        if rate == "current":
-            return speed_from_current(values["pitting_factor"])
-        wander = np.exp(values.get("discrepancy", 0.0) * values.get("model_discrepancy", 0.0))
-        return front_speed_of(parameter_values(values, zone)) * wander
-
-    def _clock(self, part: Histories, rate: str, index: int) -> Array:
-        """For ``current`` the charge passed; for ``calibrated`` the time that it would take unprotected."""
-        charge, free = part.batch.charge[:, index], part.batch.free_current[:, index, None]
-        if rate == "current":
-            return np.ascontiguousarray(charge)
-        return (
-            charge / free
-            if free.all()
-            else np.where(free > 0, charge / np.where(free > 0, free, 1), part.batch.time)
-        )
-
-    def _ranked(self, times: Array, margin: Array) -> Array:
-        """Orders censored samples by how far they are from the limit, for the search after rare failures."""
-        return np.where(np.isfinite(times), times, self._options.horizon * (1 + 1e-9 + np.fmax(margin, 0)))
-
 
 def rates_of(study: Study) -> tuple[str, ...]:
     calibrated = study.describes("calibration")
@@ -267,3 +172,15 @@ def carried_posterior(study: Study, draws: Values) -> Values:
     )
     order = np.argsort(np.broadcast_to(dose, size_of(draws)), kind="stable")
     return {name: column[order] for name, column in carried.items()}
+
+
+def events_of(study: Study) -> list[str]:
+    return _events(rates_of(study), points_of(study, monopile_of(study, medians(study))))
+
+
+def _events(rates: Iterable[str], points: Iterable[str]) -> list[str]:
+    return [ANODES_SPENT, *(".".join(parts) for parts in product(rates, points, LIMITS))]
+
+
+def is_loaded(study: Study) -> bool:
+    return "strain" in study.priors or study.values["strain"] > 0

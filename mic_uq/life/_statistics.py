@@ -8,25 +8,40 @@ from scipy.special import ndtri
 from mic_solver._common import YEAR, Array
 
 from ..study._physical import Life
+from ._outcomes import Outcomes
 
 _QUANTILES = {"q05_yr": 0.05, "median_yr": 0.5, "q95_yr": 0.95}
 
 
-def statistics(times: Array, options: Life) -> dict[str, float | None]:
-    """A quantile beyond the horizon is None. ``probability_error`` is one standard error of sampling."""
-    ordered, size = np.sort(times), len(times)
-    found: dict[str, float | None] = {}
-    for name, level in _QUANTILES.items():
-        time = float(ordered[min(int(level * size), size - 1)])
-        found[name] = time / YEAR if time <= options.horizon else None
-    failures, reached = np.searchsorted(
-        ordered, [options.design_life, options.horizon], side="right"
-    ).tolist()
-    return found | {
-        "probability": failures / size,
-        "probability_error": float(sampling_error(failures / size, size)),
-        "censored_share": 1 - reached / size,
+def quantiles(times: Array, options: Life) -> dict[str, Any]:
+    """In years; one beyond the horizon is None."""
+    ordered = np.sort(times)
+    found = {name: float(ordered[int(level * len(times))]) for name, level in _QUANTILES.items()}
+    return {name: time / YEAR if time <= options.horizon else None for name, time in found.items()}
+
+
+def statistics(outcomes: Outcomes, event: str, options: Life, rows: Any = slice(None)) -> dict[str, Any]:
+    """``probability_error`` is one standard error of sampling.
+
+    For a loaded pit, ``probability_upper`` also counts those that outgrow the trained dose as failed.
+    """
+    times = outcomes.times[event][rows]
+    probability = _share(times <= options.design_life)
+    found = quantiles(times, options) | {
+        "probability": probability,
+        "probability_error": float(sampling_error(probability, len(times))),
+        "censored_share": _share(times > options.horizon),
     }
+    if event in outcomes.bounds:
+        bounds = outcomes.bounds[event][rows]
+        found["probability_upper"] = _share(bounds <= options.design_life)
+        found["beyond_trained_share"] = _share((bounds < times) & (bounds <= options.horizon))
+        found["outside_range_share"] = _share(outcomes.outside[event][rows])
+    return found
+
+
+def _share(flags: np.ndarray) -> float:
+    return int(np.count_nonzero(flags)) / len(flags)
 
 
 def sampling_error(probability: Any, size: float) -> Array:

@@ -60,14 +60,12 @@ class Fields:
     """Condensed fields, one for each geometry met so far."""
 
     known: list[Any] = field(default_factory=list)
-    solved: int = 0
 
     def of(self, pile: Monopile) -> Any:
         for condensed in self.known:
             if condensed.fits(pile):
                 return condensed
         self.known.append(protection.condense(pile))
-        self.solved += 1
         return self.known[-1]
 
     def to_arrays(self) -> Arrays:
@@ -84,7 +82,7 @@ def by_geometry(samples: Mapping[str, Array], size: int) -> Iterator[tuple[Any, 
     """The rows that share a geometry, and that geometry."""
     names = [name for name in GEOMETRY if name in samples]
     if not names:
-        yield slice(size), {}
+        yield np.arange(size), {}
         return
     shapes, group = np.unique(np.column_stack([samples[name] for name in names]), axis=0, return_inverse=True)
     for index, shape in enumerate(shapes.tolist()):

@@ -39,7 +39,9 @@ class Runner:
         version = json.dumps(settings, sort_keys=True)
         if self.external:
             if columns is None or self.store is None or not stored:
-                raise InputError('[execution] solver = "external" serves coupon depths and pit outputs only')
+                raise InputError(
+                    '[execution] solver = "external" serves coupon depths only; remove it for this stage'
+                )
             return ExternalModel(self.store, settings, columns)
         self.models.append(
             ParallelModel(

@@ -30,6 +30,7 @@ NOT_CALIBRATION = (
     "sensitivity",
     "inspection",
     "design",
+    "pit_training",
     "reliability",
 )
 _LEVELS = [0.05, 0.5, 0.95]

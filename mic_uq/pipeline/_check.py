@@ -7,19 +7,26 @@ from typing import Any
 
 from .._errors import InputError
 from ..calibration._experiments import candidate_priors, experiments_of
+from ..life._model import is_loaded
 from ..models._coupon import COUPON_INPUTS, regime
+from ..models._fields import FieldRun, Row, field_run, require_memory
 from ..models._inputs import distributions, nominal, truncation_notes
 from ..study._physical import Coupon, Life
-from ..study._schema import Calibration, Sensitivity, Surrogate
+from ..study._schema import Calibration, Inspection, PitTraining, Reliability, Sensitivity, Surrogate
 from ..study._study import Study
 from ._cases import cases_of
-from ._life import check_structure
-from ._outputs import event_of, varied_names
+from ._design import design_events
+from ._fields import problems_of
+from ._inspection import findings_of, rare_events
+from ._outputs import event_of, field_section, varied_names
+from ._pit_surrogate import ranges_for, settings_for, shipped_runs
 from ._resolved import input_rows
+from ._saved_life import check_structure
 from ._stages import stages_for
 
 # Rough seconds on one core, for the estimate of cost.
 _COUPON_RUN, _LIFE_SAMPLE, _CHAINS = 0.005, 1e-5, 10.0
+_PIT_RUN = 4.0
 _MOST_RUNS = 5_000_000
 
 
@@ -39,12 +46,14 @@ def check(study: Study, command: str = "run") -> StudyCheck:
     for case in cases_of(study).values():
         _check_coupon(case)
     regimes = {"laboratory": regime(nominal(study))}
+    if "life" in stages and not len(shipped_runs().of(settings_for(study))) and is_loaded(study):
+        stages.append("pit_surrogate")
     if {"protection", "life"} & set(stages):
         check_structure(study)
         regimes |= {zone: regime(nominal(study), zone) for zone in ("submerged", "buried")}
     cost = dict(_costs(study, stages))
     for stage, (runs, _) in cost.items():
-        if runs > _MOST_RUNS and stage != "life":
+        if runs > _MOST_RUNS and stage in ("sensitivity", "calibrate"):
             raise InputError(
                 f"{study.path}: {stage} would take {runs} runs, and the limit is {_MOST_RUNS}; lower its "
                 "samples"
@@ -65,6 +74,13 @@ def _check_coupon(study: Study) -> None:
                 raise InputError(f"{name} must be at least 5·ell thick; a bare number is in metres")
         if max(study.section(Coupon).times) == 0:
             raise InputError("times needs a time greater than zero")
+
+
+def _field_seconds(run: FieldRun, row: Row) -> float:
+    dimension = run.settings.get("dimension", 2)
+    return (
+        200 if dimension == 3 else (_PIT_RUN if run.section == "pit" else 30) if row["strain"] else 3
+    ) * run.refinement ** (dimension + 1)
 
 
 def _costs(study: Study, stages: Sequence[str]) -> Iterator[tuple[str, tuple[int, float]]]:
@@ -91,8 +107,46 @@ def _costs(study: Study, stages: Sequence[str]) -> Iterator[tuple[str, tuple[int
             runs = design.samples * ((1 + design.second_order) * count + 2) + design.trajectories * (
                 count + 1
             )
-            yield stage, (runs, runs * (_LIFE_SAMPLE if event_of(study) else _COUPON_RUN))
+            section = field_section(study)
+            each = (
+                _field_seconds(*field_run(study, section))
+                if section
+                else _LIFE_SAMPLE
+                if event_of(study)
+                else _COUPON_RUN
+            )
+            yield stage, (runs, runs * each)
+        elif stage in ("pit", "polycrystal"):
+            problems = [(run, row) for _, run, row in problems_of(study, stage)]
+            with study.at(f"[{stage}]"):
+                require_memory(
+                    max(run.memory(row, getattr(study._file, stage).snapshots) for run, row in problems)
+                )
+            yield stage, (len(problems), sum(_field_seconds(run, row) for run, row in problems))
         elif stage == "protection":
             yield stage, (1, 2.0)
+        elif stage == "pit_surrogate":
+            ranges_for(study)
+            yield (
+                stage,
+                (
+                    runs := study.section(PitTraining).runs + study.section(PitTraining).held_out,
+                    runs * _PIT_RUN,
+                ),
+            )
+        elif stage == "inspection":
+            findings_of(study)
+            yield stage, (runs := study.section(Inspection).samples, 2 * runs * _LIFE_SAMPLE)
+        elif stage == "reliability":
+            yield (
+                stage,
+                (
+                    runs := 140 * study.section(Reliability).samples * len(rare_events(study)),
+                    runs * _LIFE_SAMPLE,
+                ),
+            )
+        elif stage == "design":
+            design_events(study)
+            yield stage, (2_000_000, 60.0)
         elif stage == "life":
             yield stage, (runs := study.section(Life).samples, runs * _LIFE_SAMPLE + 1)

@@ -11,7 +11,7 @@ from ..models._inputs import distributions, nominal
 from ..study._physical import Coupon
 from ..study._study import Study
 from ..surrogates._depth import DepthSurrogate, train_depth_surrogate
-from ._cases import NOMINAL, cases_of
+from ._cases import cases_of, in_case, with_cases
 from ._context import Context
 from ._result import StageResult, Table, stacked
 
@@ -22,10 +22,10 @@ _OUTCOMES = {
 
 
 def simulate_coupon(context: Context) -> StageResult:
-    result, tables, curves = StageResult(), [], []
+    result, tables, curves, summaries = StageResult(), [], [], {}
     for case, study in cases_of(context.study).items():
         summary, notes = _one_case(study)
-        result.warnings += [note if case == NOMINAL else f"Case {case}: {note}" for note in notes]
+        result.warnings += in_case(case, notes)
         tables.append({"case": case, "time_d": summary["time_d"], "depth_um": summary["depth_um"]})
         run = CouponRun.of(study, np.linspace(0, max(study.section(Coupon).times), 121))
         curves.append(
@@ -35,11 +35,8 @@ def simulate_coupon(context: Context) -> StageResult:
                 "depth_um": run(coupon_values(nominal(study))) * 1e6,
             }
         )
-        if case == NOMINAL:
-            result.summary["coupon"] = summary
-        else:
-            result.summary["coupon"].setdefault("cases", {})[case] = summary
-    summary = result.summary["coupon"]
+        summaries[case] = summary
+    summary = result.summary["coupon"] = with_cases(summaries)
     last = int(np.argmax(summary["time_d"]))
     result.sentences = [
         f"The coupon is {summary['depth_um'][last]:.4g} µm deep after {summary['time_d'][last]:.4g} days."

@@ -14,6 +14,7 @@ from .._files import FORMAT, read_json, to_json, write_atomically
 from ._result import StageResult, Table
 
 MANIFEST = "study.json"
+PIT_RUNS = "pit-training.csv"
 _TOOL = "mic-uq"
 _OUR_FILES = re.compile(r"(tables|figures|fields|surrogates)/[\w-][\w.-]*")
 

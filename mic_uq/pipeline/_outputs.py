@@ -1,28 +1,37 @@
 """The outputs whose sensitivity a study can ask for."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from mic_solver._common import DAY, YEAR, Array
 
 from .._errors import InputError, suggest
-from ..life._model import ANODES_SPENT, CARRIED, LIFE_INPUTS, LifeModel, rates_of
+from ..life._model import CARRIED, LIFE_INPUTS, LifeModel, events_of, rates_of
+from ..life._outcomes import ANODES_SPENT
 from ..life._pits import PitGrowth
 from ..models._coupon import COUPON_INPUTS, coupon_model
+from ..models._fields import field_inputs, field_run, solve_all
 from ..models._inputs import distributions, medians
-from ..models._monopile import PROTECTION_INPUTS, Fields, monopile_of, points_of
-from ..sampling._designs import Inputs, Model, Values
-from ..study._keys import find_key
-from ..study._physical import Coupon, Life
+from ..models._monopile import PROTECTION_INPUTS, Fields
+from ..sampling._designs import Inputs, Model, Values, size_of
+from ..study._physical import Coupon, Life, Pit
 from ..study._schema import Sensitivity
 from ..study._study import Study
 from ._context import Context
-from ._life import saved_model
+from ._saved_life import SavedLife
 
 # Inputs of life that no study lists: the posterior as one group, and the errors of the models.
 _MODEL_INPUTS = ("calibration", "field_error", "model_discrepancy", "surrogate_error")
+
+_FIELD_OUTPUTS = {
+    "crack_time": ("pit", "polycrystal"),
+    "pit_depth": ("pit",),
+    "mass_loss": ("polycrystal",),
+    "defect_depth": ("polycrystal",),
+}
 
 
 @dataclass
@@ -37,25 +46,32 @@ class Output:
     warnings: list[str] = field(default_factory=list)
 
 
+def field_section(study: Study) -> str | None:
+    """The section whose 2D or 3D runs give the output. With ``[life]``, crack time is the monopile's."""
+    output = study.section(Sensitivity).output
+    if output not in _FIELD_OUTPUTS or (output == "crack_time" and study.describes("life")):
+        return None
+    with study.at("[sensitivity] output"):
+        section = next((name for name in _FIELD_OUTPUTS[output] if study.describes(name)), None)
+        if section is None:
+            raise InputError(f"{output} needs a [{_FIELD_OUTPUTS[output][0]}] section; add one")
+        if output == "pit_depth" and study.section(Pit).end_time is None:
+            raise InputError("pit_depth is the depth at [pit] end_time; give one")
+    return section
+
+
 def event_of(study: Study) -> str | None:
     """The life event that the output stands for, if it is one."""
     output = study.section(Sensitivity).output
-    if output == "depth":
+    if output == "depth" or field_section(study):
         return None
-    points = points_of(study, monopile_of(study, medians(study)))
-    events = [
-        ANODES_SPENT,
-        *(
-            f"{r}.{p}.{x}"
-            for r in rates_of(study)
-            for p in points
-            for x in ("protection_lost", "depth", "crack")
-        ),
-    ]
+    if output == "crack_time":
+        return f"{rates_of(study)[0]}.A.crack"
+    events = events_of(study)
     if output not in events:
         raise InputError(
             f"{study.path}: [sensitivity] output: unknown output {output!r}; "
-            f"{suggest(output, ['depth', *events])}"
+            f"{suggest(output, ['depth', *_FIELD_OUTPUTS, *events])}"
         )
     return output
 
@@ -65,6 +81,9 @@ def varied_names(study: Study) -> list[str]:
     relevant: Iterable[str] = (
         COUPON_INPUTS if event is None else PROTECTION_INPUTS if event == ANODES_SPENT else LIFE_INPUTS
     )
+    if section := field_section(study):
+        driven = section == "pit" and study.section(Pit).point
+        relevant = [*field_inputs(section), *(LIFE_INPUTS if driven else ())]
     names = [name for name in study.priors if name in relevant]
     if event not in (None, ANODES_SPENT):
         calibrated = study.describes("calibration")
@@ -74,7 +93,7 @@ def varied_names(study: Study) -> list[str]:
         chosen = (
             names
             if options.parameters is None
-            else [n if n in _MODEL_INPUTS else find_key(n).name for n in options.parameters]
+            else [n if n in _MODEL_INPUTS else study.key(n).name for n in options.parameters]
         )
         for name in chosen:
             if name not in names:
@@ -98,6 +117,8 @@ def output_of(context: Context) -> Output:
     event, names = event_of(study), varied_names(study)
     if event is not None:
         return _life_output(context, event, names)
+    if section := field_section(study):
+        return _field_output(context, section, names)
     times = np.array(study.section(Coupon).times)
 
     def model(label: str) -> Model:
@@ -118,7 +139,7 @@ def _life_output(context: Context, event: str, names: list[str]) -> Output:
     life = (
         LifeModel(study, None, Fields(), PitGrowth())
         if event == ANODES_SPENT
-        else saved_model(context.earlier("life"))
+        else SavedLife(context.earlier("life")).model()
     )
 
     def years(values: Values) -> Array:
@@ -127,7 +148,11 @@ def _life_output(context: Context, event: str, names: list[str]) -> Output:
         output.warnings += outcomes.complaints
         return np.minimum(outcomes.times[event], horizon) / YEAR
 
-    meaning = "the life of the anodes" if event == ANODES_SPENT else f"the time to {event}"
+    meaning = (
+        "the life of the anodes"
+        if event == ANODES_SPENT
+        else "the time to the {2} limit at {1}, at the {0} rate".format(*event.split("."))
+    )
     inputs = {name: life.inputs[name] for name in names if name in life.inputs}
     output = Output(
         meaning,
@@ -135,5 +160,56 @@ def _life_output(context: Context, event: str, names: list[str]) -> Output:
         inputs,
         lambda label: years,
         cap=f"the life capped at the horizon of {horizon / YEAR:g} years",
+    )
+    return output
+
+
+def _field_output(context: Context, section: str, names: list[str]) -> Output:
+    study, name = context.study, context.study.section(Sensitivity).output
+    fixed, cracking = medians(study), name == "crack_time"
+    run = field_run(study, section, fixed)[0]
+    times = np.array([np.nan] if cracking else run.times or [run.end_time])
+    column, unit, scale = {
+        "crack_time": ("time", "days", 1 / DAY),
+        "pit_depth": ("depth", "µm", 1e6),
+        "mass_loss": ("mass_loss", "g/m²", 1e3),
+        "defect_depth": ("defect_depth", "µm", 1e6),
+    }[name]
+
+    def value(own: dict | None) -> Array:
+        if own is None:
+            return np.full(len(times), np.nan)
+        return scale * (
+            np.array([own["crack_time"] or own["time"][-1]])
+            if cracking
+            else np.interp(times, own["time"], own[column])
+        )
+
+    def model(label: str, values: Values) -> Array:
+        rows = [fixed | {n: float(x[i]) for n, x in values.items()} for i in range(size_of(values))]
+        problems = [field_run(study, section, row) for row in rows]
+        runs = solve_all(
+            context.runner, [(replace(run, stop_at_crack=cracking), row) for run, row in problems], label
+        )
+        solved = [own for own in runs if own]
+        output.censored.append(
+            np.array(
+                [
+                    own["crack_time"] is None if cracking else own["time"][-1] < 0.999 * times[-1]
+                    for own in solved
+                ]
+            )
+        )
+        output.warnings += sorted({note for own in solved for note in own["warnings"]})[:5]
+        return np.array([value(own) for own in runs])
+
+    meaning = f"the {section}'s {name.removeprefix('pit_').replace('_', ' ')}"
+    output = Output(
+        meaning,
+        unit,
+        distributions(study, names),
+        lambda label: partial(model, label),
+        times / DAY,
+        cap="its value where the run ends",
     )
     return output

@@ -6,21 +6,28 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, announce
-from ..life._answer import LifeAnswer, assess
+from ..life._answer import LifeAnswer, assess, updated_in_words
+from ..life._inspection import Finding, Update
 from ..life._model import LifeModel
+from ..life._pits import PIT_INPUTS
+from ..life._statistics import by_event
 from ..models._inputs import distributions
-from ..study._keys import find_key
+from ..study._keys import Key, find_key
+from ..study._physical import Environment
 from ..study._study import Study
+from ..study.tables import TableOptions, read_inputs
 from ._folder import Folder
-from ._life import check_structure, saved_model
 from ._result import StageResult
+from ._saved_life import SavedLife, check_structure
+
+_MOST_SCENARIOS = 10_000
 
 
 def open_life(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeModel:
     """The saved life model of a results folder, with ``settings`` changed as in ``query``."""
-    life = Folder(Path(folder)).stage("life")
-    announce(life.details["inherited_warnings"])
-    return saved_model(life, _variant(life, settings or {}))
+    saved = SavedLife(Folder(Path(folder)).stage("life"))
+    announce(saved.warnings)
+    return saved.model(_variant(saved.study, settings or {}, "--set"))
 
 
 def query(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeAnswer:
@@ -28,54 +35,109 @@ def query(folder: str | Path, settings: Mapping[str, Any] | None = None) -> Life
 
     Values are SI numbers or strings with units. An uncertain input that is set becomes fixed.
     """
-    answer = _answer(Folder(Path(folder)).stage("life"), settings or {})
-    announce(answer.warnings)
-    return answer
+    saved, surveys = _opened(Path(folder))
+    answer = _answer(saved, _variant(saved.study, settings or {}, "--set"), surveys)
+    return replace(answer, warnings=announce([*answer.warnings, *saved.warnings]))
 
 
-def _answer(life: StageResult, settings: Mapping[str, Any]) -> LifeAnswer:
-    study = _variant(life, settings)
-    model = saved_model(life, study)
-    answer = assess(model)[0]
-    notes = [
-        *_novelties(Study.restored(life.details["study"]), study),
-        *answer.warnings,
-        *life.details["inherited_warnings"],
+def query_table(folder: str | Path, table: str | Path, settings: Mapping[str, Any] | None = None) -> Any:
+    """A pandas DataFrame with one row for each row of ``table``, whose columns are inputs as in ``query``."""
+    import pandas as pd
+
+    saved, surveys = _opened(Path(folder))
+    scenarios = read_inputs(table, TableOptions(), lambda name: _settable(name).unit)
+    if len(scenarios.rows) > _MOST_SCENARIOS:
+        raise InputError(
+            f"{table}: has {len(scenarios.rows)} scenarios, and the limit is {_MOST_SCENARIOS}; split it"
+        )
+    base = _variant(saved.study, settings or {}, "--set")
+    studies = [
+        _variant(base, row, f"{table}, {label}")
+        for label, row in zip(scenarios.labels, scenarios.rows, strict=True)
     ]
-    if model._fields.solved:
+    rows, notes = [], [*scenarios.notes, *saved.warnings]
+    for label, study in zip(scenarios.labels, studies, strict=True):
+        answer = _answer(saved, study, surveys)
+        events = by_event(answer.life) | (
+            by_event(answer.updated["life"], "updated") if answer.updated else {}
+        )
+        numbers = {f"{event}.{name}": x for event, stats in events.items() for name, x in stats.items()}
+        rows.append({"scenario": label, **numbers, "warnings": " ".join(answer.warnings)})
+    if flagged := sum(bool(row["warnings"]) for row in rows):
+        notes.append(
+            f"{flagged} of {len(rows)} scenarios have warnings of their own, in the column `warnings`."
+        )
+    announce(notes)
+    frame = pd.DataFrame(rows)
+    return frame.astype({name: float for name in frame if name not in ("scenario", "warnings")})
+
+
+def _opened(path: Path) -> tuple[SavedLife, StageResult | None]:
+    folder = Folder(path)
+    return SavedLife(folder.stage("life")), folder.stage("inspection") if "inspection" in folder.manifest()[
+        "stages"
+    ] else None
+
+
+def _answer(saved: SavedLife, study: Study, surveys: StageResult | None) -> LifeAnswer:
+    known = list(saved.fields.known)
+    model = saved.model(study)
+    answer = assess(model)[0]
+    notes = [*_novelties(saved.study, study), *answer.warnings]
+    if len(saved.fields.known) > len(known):
         notes.insert(
             0, "This geometry lies outside the saved protection model, so its field was solved afresh."
+        )
+        saved.fields.known = known
+    if surveys:
+        findings = [Finding(**finding) for finding in surveys.details["findings"]]
+        if max(finding.time for finding in findings) > model._options.horizon:
+            raise InputError("--set horizon: the surveys lie beyond it; raise it")
+        updated, doubts, _ = Update(model, model._draw(surveys.details["samples"]), findings).summary(
+            findings
+        )
+        notes += [*surveys.details["notes"], *doubts]
+        answer = replace(
+            answer, updated=updated, sentences=(*answer.sentences, *updated_in_words(updated, model._options))
         )
     return replace(answer, warnings=tuple(notes))
 
 
-def _variant(life: StageResult, settings: Mapping[str, Any]) -> Study:
-    study = Study.restored(life.details["study"])
+def _settable(name: str) -> Key:
+    key = find_key(name)
+    if key.section == "pit" and key.name not in (*PIT_INPUTS, "youngs_modulus"):
+        raise InputError(
+            f"{name} lies outside what the saved pit surrogate was trained on; change it in the study, and "
+            "run that"
+        )
+    if key.path[0] not in ("monopile", "pit", "life"):
+        zoned = (
+            f"; for the site write buried.{name} or submerged.{name}"
+            if name in Environment.model_fields
+            else ""
+        )
+        raise InputError(f"{name} is not an input of the monopile, the pit or the life section{zoned}")
+    return key
+
+
+def _variant(study: Study, settings: Mapping[str, Any], place: str) -> Study:
     if not settings:
         return study
-    with study.at("--set"):
+    with study.at(place):
         for name in settings:
-            key = find_key(name)
-            if key.path[0] not in ("monopile", "pit", "life"):
-                zoned = (
-                    f"; for the site write buried.{name} or submerged.{name}"
-                    if f"buried.{name}" in study.values
-                    else ""
-                )
-                raise InputError(
-                    f"{name} is not an input of the monopile, the pit or the life section{zoned}"
-                )
-    study = study.with_settings(settings, "--set")
-    check_structure(study)
+            _settable(name)
+    study = study.with_settings(settings, place)
+    try:
+        check_structure(study)
+    except InputError as error:
+        raise InputError(f"{place}: {str(error).removeprefix(f'{study.path}: ')}") from error
     return study
 
 
 def _novelties(original: Study, variant: Study) -> Iterator[str]:
     for name, prior in distributions(original, set(original.priors) - set(variant.priors)).items():
         low, high = prior.ppf([1e-4, 1 - 1e-4])
-        if not prior.low <= variant.values[name] <= prior.high or abs(
-            variant.values[name] - (low + high) / 2
-        ) > 0.51 * (high - low):
+        if abs(variant.values[name] - (low + high) / 2) > 0.51 * (high - low):
             yield (
                 f"{name} = {variant.values[name]:.4g} lies outside the range that the study considered, "
                 f"{low:.4g} to {high:.4g} (SI)."

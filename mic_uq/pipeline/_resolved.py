@@ -11,6 +11,7 @@ from typing import Any
 
 import mic_solver
 
+from .._shipped import shipped
 from ..models._inputs import distributions, nominal
 from ..study._display import amount
 from ..study._fields import Section, is_input, unit_of
@@ -137,6 +138,7 @@ def _data_files(table: Any) -> Iterator[str]:
 @cache
 def _code_digest() -> str:
     roots = (Path(__file__).parents[1], Path(mic_solver.__file__).parent)
-    return hashlib.sha256(
-        b"".join(file.read_bytes() for root in roots for file in sorted(root.rglob("*.py")))
-    ).hexdigest()
+    files = [file for root in roots for file in sorted(root.rglob("*.py"))] + sorted(
+        shipped("data").glob("pit-*")
+    )
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -64,7 +64,7 @@ def analyse(context: Context) -> StageResult:
         summary["censored_share"] = share = float(np.mean(output.censored[-1]))
         if share > 0:
             result.warnings.append(
-                f"In {share:.1%} of the Sobol runs the event does not happen, so the indices are those of "
+                f"In {share:.1%} of the Sobol runs the output is censored, so the indices are those of "
                 f"{output.cap}."
             )
     result.warnings += output.warnings

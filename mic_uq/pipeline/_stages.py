@@ -1,6 +1,7 @@
 """Which stages a study has, and running them in a results folder."""
 
 import warnings
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,18 +9,32 @@ from typing import Any
 from mic_solver._common import SolverError
 
 from .._errors import InputError, ResultWarning, RunError, suggest
+from ..life._model import is_loaded
 from ..models._coupon import COUPON_INPUTS
 from ..models._inputs import truncation_notes
 from ..models._runner import Runner
+from ..study._physical import Pit
 from ..study._schema import Execution
 from ..study._study import Study
-from . import _calibration, _coupon, _life, _protection, _sensitivity
+from . import (
+    _calibration,
+    _coupon,
+    _design,
+    _fields,
+    _inspection,
+    _life,
+    _pit_surrogate,
+    _protection,
+    _sensitivity,
+)
 from ._context import Context
-from ._folder import Folder
+from ._folder import PIT_RUNS, Folder
 from ._resolved import fingerprint, resolved
 from ._result import StageResult
 
-_AFTER_LIFE = ("sensitivity", "inspection", "design", "reliability")
+_ON_LIFE = ("sensitivity", "inspection", "design", "reliability")
+_NOT_LIFE = ("cases", "polycrystal")
+_NOT_SOLVER = (*_ON_LIFE, "calibration", "surrogate", "pit_training")
 
 
 @dataclass(frozen=True)
@@ -31,98 +46,119 @@ class Stage:
 
 # In the order of the answer.
 STAGES = {
-    "life": Stage(_life.assess_life, (*_AFTER_LIFE, "cases", "polycrystal")),
-    "protection": Stage(
-        _protection.protect,
-        (*_AFTER_LIFE, "cases", "calibration", "surrogate", "coupon", "pit", "polycrystal"),
-    ),
+    "life": Stage(_life.assess_life, (*_NOT_LIFE, *_ON_LIFE)),
+    "inspection": Stage(_inspection.inspect, (*_NOT_LIFE, "sensitivity", "design", "reliability")),
+    "design": Stage(_design.design, (*_NOT_LIFE, "sensitivity", "reliability")),
+    "reliability": Stage(_inspection.find_reliability, (*_NOT_LIFE, "sensitivity", "design", "inspection")),
+    "protection": Stage(_protection.protect, (*_NOT_SOLVER, *_NOT_LIFE, "coupon", "pit")),
     "calibrate": Stage(_calibration.calibrate, _calibration.NOT_CALIBRATION),
-    "coupon": Stage(
-        _coupon.simulate_coupon,
-        (*_AFTER_LIFE, "monopile", "life", "calibration", "surrogate", "pit", "polycrystal"),
-    ),
+    "coupon": Stage(_coupon.simulate_coupon, (*_NOT_SOLVER, "monopile", "life", "pit", "polycrystal")),
+    "pit": Stage(_fields.simulate_pit, (*_NOT_SOLVER, "coupon", "polycrystal")),
+    "polycrystal": Stage(_fields.simulate_polycrystal, (*_NOT_SOLVER, "monopile", "life", "coupon", "pit")),
     "sensitivity": Stage(_sensitivity.analyse, ("cases", "inspection", "design", "reliability")),
     "surrogate": Stage(_coupon.train_coupon, (*_calibration.NOT_CALIBRATION, "calibration")),
+    "pit_surrogate": Stage(
+        _pit_surrogate.train_pit, (*_NOT_LIFE, *_ON_LIFE, "calibration", "surrogate", "coupon")
+    ),
 }
-COMMANDS = ("run", "simulate", "sensitivity", "calibrate", "train", "protection", "life")
+COMMANDS = ("run", "simulate", "sensitivity", "calibrate", "train", "protection", "life", "design")
 
 
 def stages_for(study: Study, command: str) -> list[str]:
     if command not in COMMANDS:
         raise InputError(f"unknown stage {command!r}; {suggest(command, COMMANDS)}")
     has = study.describes
+    refinements = [name for name in ("inspection", "reliability") if has(name)]
     if command == "run":
+        life = has("life") or has("design") or bool(refinements)
         wanted = {
             "coupon": has("coupon"),
+            "pit": has("pit") and study.section(Pit).simulate,
+            "polycrystal": has("polycrystal"),
             "surrogate": has("surrogate") and not has("calibration"),
+            "pit_surrogate": has("pit_training"),
             "calibrate": has("calibration"),
-        }
-        wanted |= {
-            "protection": has("monopile") or has("life"),
-            "life": has("life"),
-            "sensitivity": has("sensitivity"),
-        }
+            "protection": has("monopile") or life,
+            "life": life,
+        } | {name: has(name) for name in ("inspection", "reliability", "design", "sensitivity")}
         return [name for name, described in wanted.items() if described] or ["coupon"]
-    if command == "simulate":
-        return ["coupon"]
     if command == "train":
-        if not set(study.priors) & set(COUPON_INPUTS):
+        wanted = {
+            "surrogate": bool(set(study.priors) & set(COUPON_INPUTS)),
+            "pit_surrogate": has("pit_training") or is_loaded(study),
+        }
+        if not any(wanted.values()):
             raise InputError(
-                f"{study.path}: [uncertain]: nothing to train on; make an input of the coupon uncertain"
+                f"{study.path}: nothing to train; make an input of the coupon uncertain, or give [pit] a "
+                "strain"
             )
-        return ["surrogate"]
-    return [command]
+        return [name for name, described in wanted.items() if described]
+    if command == "simulate":
+        return [name for name in ("coupon", "pit", "polycrystal") if has(name)] or ["coupon"]
+    return {"life": ["life", *refinements], "design": ["life", "design"]}.get(command, [command])
+
+
+class _Run:
+    """One command's work in a folder. ``results`` holds only what is current for the study."""
+
+    def __init__(
+        self, study: Study, folder: Folder, jobs: int, progress: Callable[[str], None] | None
+    ) -> None:
+        execution = study.section(Execution)
+        self._study, self._folder, self._progress = study, folder, progress
+        self.runner = Runner(
+            folder.store, jobs, execution.timeout, progress is not None, execution.solver == "external"
+        )
+        self._description = resolved(study)
+        self._own = {name: fingerprint(study, stage.ignores) for name, stage in STAGES.items()}
+        saved = {name: folder.saved(name, self._fingerprint(name)) for name in STAGES}
+        self.results = {name: result for name, result in saved.items() if result and self._intact(result)}
+
+    def stage(self, name: str) -> StageResult:
+        if name not in self.results:
+            self.publish("running", "This run has not finished, so its results are incomplete.")
+            if self._progress:
+                self._progress(name)
+            result = STAGES[name].compute(Context(self._study, self._folder, self.runner, self.stage))
+            failures = self.runner.take_failures()
+            result.warnings += failures
+            result.details["had_failures"] = bool(failures)
+            result.save(self._folder.stage_path(name), self._fingerprint(name))
+            # Read back, so that a resumed run sees exactly what this one does. New pit runs outdate a life.
+            saved = {own: self._folder.saved(own, self._fingerprint(own)) for own in (*self.results, name)}
+            self.results = {own: result for own, result in saved.items() if result}
+        return self.results[name]
+
+    def publish(self, status: str, *warnings: str) -> dict[str, Any]:
+        results = {name: self.results[name] for name in STAGES if name in self.results}
+        fingerprints = {name: self._fingerprint(name) for name in results}
+        return self._folder.publish(
+            self._description, results, fingerprints, status, [*warnings, *truncation_notes(self._study)]
+        )
+
+    def _fingerprint(self, name: str) -> str:
+        pit_runs = self._folder.path / PIT_RUNS
+        uses_them = name in ("life", "pit_surrogate", *_ON_LIFE) and pit_runs.exists()
+        return self._own[name] + (f"{zlib.crc32(pit_runs.read_bytes()):08x}" if uses_them else "")
+
+    def _intact(self, result: StageResult) -> bool:
+        """A stage that lost a run or a file is worth another try."""
+        return not result.details["had_failures"] and all(
+            (self._folder.path / name).exists() for name in result.files
+        )
 
 
 def run_stages(
     study: Study, names: Sequence[str], folder: Folder, jobs: int, progress: Callable[[str], None] | None
 ) -> tuple[dict[str, Any], Exception | None]:
     """Returns the summary, and the error that stopped the run if one did."""
-    execution = study.section(Execution)
-    runner = Runner(
-        folder.store, jobs, execution.timeout, progress is not None, execution.solver == "external"
-    )
-    prints = {name: fingerprint(study, stage.ignores) for name, stage in STAGES.items()}
-    results = {
-        name: saved
-        for name in STAGES
-        if (saved := folder.saved(name, prints[name])) and _intact(folder, saved)
-    }
-    description, notes = resolved(study), truncation_notes(study)
-
-    def publish(status: str, *more: str) -> dict[str, Any]:
-        return folder.publish(
-            description, {n: results[n] for n in STAGES if n in results}, prints, status, [*more, *notes]
-        )
-
-    def run(name: str) -> StageResult:
-        if name not in results:
-            publish("running", "This run has not finished, so its results are incomplete.")
-            if progress:
-                progress(name)
-            result = STAGES[name].compute(Context(study, folder, runner, run))
-            failures = runner.take_failures()
-            result.warnings += failures
-            result.details["had_failures"] = bool(failures)
-            result.save(folder.stage_path(name), prints[name])
-            # Read back, so that a resumed run sees exactly what this one does.
-            results[name] = StageResult.load(folder.stage_path(name))[0]
-        return results[name]
-
+    run = _Run(study, folder, jobs, progress)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # the stages collect them
         try:
             for name in names:
-                run(name)
+                run.stage(name)
         except (RunError, SolverError) as error:
-            return publish(
-                "failed", f"The run stopped and its results are incomplete: {error}.", *runner.take_failures()
-            ), error
-    return publish("complete"), None
-
-
-def _intact(folder: Folder, result: StageResult) -> bool:
-    """A stage that lost a run or a file is worth another try."""
-    return not result.details.get("had_failures") and all(
-        (folder.path / name).exists() for name in result.files
-    )
+            stopped = f"The run stopped and its results are incomplete: {error}."
+            return run.publish("failed", stopped, *run.runner.take_failures()), error
+    return run.publish("complete"), None

@@ -12,7 +12,7 @@ from mic_solver._common import DAY, YEAR
 from .._files import under
 from ..pipeline._result import StageResult, Table
 from ..study._display import pretty_unit
-from ._style import Plot, colour, groups, label, log_scale, panels, side_legend, time_axis
+from ._style import Plot, colour, groups, label, line, log_scale, panels, side_legend, time_axis
 
 _MOST_IN_CORNER = 8
 
@@ -22,8 +22,7 @@ def coupon_plots(result: StageResult) -> Iterator[Plot]:
     scale, name = time_axis(result.tables["coupon"]["time_d"])
     marks = dict(groups(result.tables["coupon"], "case"))
     for index, (case, curve) in enumerate(groups(result.tables["coupon_curve"], "case")):
-        dashes = ("-", "--", ":")[index // 8 % 3]
-        axes.plot(curve["time_d"] * scale, curve["depth_um"], dashes, color=colour(index), label=label(case))
+        axes.plot(curve["time_d"] * scale, curve["depth_um"], **line(index), label=label(case))
         axes.plot(marks[case]["time_d"] * scale, marks[case]["depth_um"], ".", color=colour(index))
     axes.set(xlabel=name, ylabel="Depth (µm)", xlim=(0, None), ylim=(0, None))
     if len(marks) > 1:

@@ -30,6 +30,7 @@ def render_report(folder: Folder) -> Path:
     environment.filters["g"] = lambda value, digits=3: (
         "not reached" if value is None else f"{float(f'{value:.{digits}g}'):g}"
     )
+    environment.filters["estimate"] = lambda error: "not estimated" if error is None else f"{error:.1%}"
     environment.filters["unit"] = pretty_unit
     page = environment.get_template("report.html").render(
         manifest=manifest, summary=summary, results=results, figures=figures, text=_text
@@ -41,14 +42,20 @@ def render_report(folder: Folder) -> Path:
 def _figures(folder: Folder, stage: str, result: StageResult) -> Iterator[dict[str, str]]:
     import matplotlib
 
-    from . import _laboratory, _sensitivity, _structure
+    from . import _decisions, _fields, _laboratory, _sensitivity, _structure
     from ._style import STYLE
 
     makers: dict[str, Callable[[StageResult], Iterator[Any]]] = {
         "life": _structure.life_plots,
+        "inspection": _structure.inspection_plots,
+        "design": _decisions.design_plots,
+        "reliability": _decisions.reliability_plots,
+        "pit_surrogate": _decisions.pit_surrogate_plots,
         "protection": _structure.protection_plots,
         "calibrate": _laboratory.calibration_plots,
         "coupon": _laboratory.coupon_plots,
+        "pit": _fields.pit_plots,
+        "polycrystal": _fields.polycrystal_plots,
         "surrogate": _laboratory.surrogate_plots,
         "sensitivity": _sensitivity.sensitivity_plots,
     }

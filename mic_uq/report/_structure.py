@@ -1,10 +1,13 @@
 """Figures of the monopile: its anodes, its potentials and its probability of failure."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from ..pipeline._result import StageResult
+from ..pipeline._result import StageResult, Table
+from ._decisions import pit_surrogate_plots
 from ._style import Plot, colour, groups, label, log_scale, panels, side_legend
 from ._text import LIMITS
 
@@ -53,33 +56,46 @@ def protection_plots(result: StageResult) -> Iterator[Plot]:
 
 
 def life_plots(result: StageResult) -> Iterator[Plot]:
-    details, curves = (
-        result.summary["life_details"],
-        dict(groups(result.tables["failure_probability"], "event")),
+    details = result.summary["life_details"]
+    figure = _probability_figure(result.tables["failure_probability"], details["design_life_yr"])
+    yield Plot(
+        "failure_probability",
+        figure,
+        f"The probability of having reached each limit state, from {details['samples']} samples.",
     )
-    rates = [rate for rate in result.summary["life"] if rate != "anodes_spent"]
-    limits = (
-        ["depth", "crack"]
-        if any(rows["probability"].any() for e, rows in curves.items() if e.endswith(".crack"))
-        else ["depth"]
+    yield from pit_surrogate_plots(result)
+
+
+def inspection_plots(result: StageResult) -> Iterator[Plot]:
+    figure = _probability_figure(result.tables["updated_probability"], result.details["design_life_yr"])
+    yield Plot(
+        "updated_probability",
+        figure,
+        "The probability of having reached each limit state, given the surveys.",
     )
-    shown = [(rates[0], "protection_lost"), *((rate, limit) for limit in limits for rate in rates)]
-    figure, grid = panels(1, len(shown), 0.6 + 1.75 * len(shown), sharex=True)
+
+
+def _probability_figure(table: Table, design_life: float) -> Figure:
+    curves = dict(groups(table, "event"))
+    parts = [event.split(".") for event in curves if "." in event]
+    rates, points = (list(dict.fromkeys(own[i] for own in parts)) for i in (0, 1))
+    cracks = any(rows["probability"].any() for event, rows in curves.items() if event.endswith(".crack"))
+    shown = [
+        (rates[0], "protection_lost"),
+        *product(rates, ["depth"]),
+        *product(rates, ["crack"] if cracks else []),
+    ]
+    figure, grid = panels(1, len(shown), 0.6 + 1.6 * len(shown), sharex=True)
     # Show the years in which something happens.
     moving = [
         rows["time_yr"][np.argmax(rows["probability"] >= 0.995 * rows["probability"][-1])]
         for rows in curves.values()
     ]
-    end = min(details["horizon_yr"], 1.15 * max(details["design_life_yr"], *moving))
-    grid[0].plot(
-        curves["anodes_spent"]["time_yr"],
-        curves["anodes_spent"]["probability"],
-        color="black",
-        ls=":",
-        label="Anodes spent",
-    )
+    end = min(max(table["time_yr"].max(), design_life), 1.15 * max(design_life, *moving))
+    spent = curves["anodes_spent"]
+    grid[0].plot(spent["time_yr"], spent["probability"], color="black", ls=":", label="Anodes spent")
     for axes, (rate, limit) in zip(grid, shown, strict=True):
-        for index, point in enumerate(details["points_m"]):
+        for index, point in enumerate(points):
             rows = curves[f"{rate}.{point}.{limit}"]
             axes.plot(
                 rows["time_yr"],
@@ -88,13 +104,9 @@ def life_plots(result: StageResult) -> Iterator[Plot]:
                 color=colour(index),
                 label=f"Point {label(point, 14)}",
             )
-        axes.axvline(details["design_life_yr"], color="grey", lw=1, label="Design life")
+        axes.axvline(design_life, color="grey", lw=1, label="Design life")
         title = LIMITS[limit].capitalize() + ("" if limit == "protection_lost" else f", at the {rate} rate")
         axes.set(title=title, ylabel="Probability", ylim=(-0.03, 1.03), xlim=(0, end))
     grid[-1].set_xlabel("Time (years)")
     side_legend(figure, grid[0])
-    yield Plot(
-        "failure_probability",
-        figure,
-        f"The probability of having reached each limit state, from {details['samples']} samples.",
-    )
+    return figure

@@ -42,6 +42,11 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
+def line(index: int) -> dict[str, str]:
+    """Dashes tell lines apart once the colours run out."""
+    return {"color": colour(index), "ls": ("-", "--", ":")[index // len(COLOURS) % 3]}
+
+
 def label(text: object, most: int = 36) -> str:
     text = printable(str(text)).replace("\n", " ")
     return text if len(text) <= most else f"{text[: most - 1]}…"

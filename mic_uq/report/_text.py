@@ -27,13 +27,34 @@ def life_rows(life: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
     from ..life._statistics import by_event
 
     table = by_event(dict(life))
+    # A pit without load cannot crack.
+    table = {
+        event: stats
+        for event, stats in table.items()
+        if not event.endswith(".crack") or "probability_upper" in stats
+    }
     order = sorted(table, key=lambda event: ("." in event, not event.endswith("protection_lost")))
     for name, stats in {event_name(event): table[event] for event in order}.items():
-        times = (
-            "not reached" if stats[q] is None else f"{stats[q]:.3g}"
-            for q in ("q05_yr", "median_yr", "q95_yr")
-        )
-        yield name, *times, f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}"
+        times = quantile_cells(stats)
+        upper = stats.get("probability_upper", 0)
+        bound = f", up to {upper:.3g}" if upper > stats["probability"] else ""
+        yield name, *times, f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}{bound}"
+
+
+def worst_of_each_rate(variants: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """Each event's first variant is the study's own."""
+
+    def urgency(event: str) -> tuple[float, float]:
+        stats = next(iter(variants[event].values()))
+        return stats["probability"], -(stats["median_yr"] or 1e9)
+
+    worst = {event.split(".")[0]: event for event in sorted(variants, key=urgency)}
+    return {event: own for event, own in variants.items() if event in worst.values()}
+
+
+def quantile_cells(stats: Mapping[str, Any], prefix: str = "") -> list[str]:
+    years = (stats[prefix + name] for name in ("q05_yr", "median_yr", "q95_yr"))
+    return ["not reached" if value is None else f"{value:.3g}" for value in years]
 
 
 def input_value(row: Mapping[str, Any]) -> str:

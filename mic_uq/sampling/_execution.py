@@ -182,12 +182,21 @@ def _attempt(function: RunFunction, row: Row) -> Run:
         except SolverError as error:  # the solver has retried already
             return Run(row, None, str(error))
         except Exception as error:
+            if _interrupted(error):
+                raise KeyboardInterrupt from None
             reason = f"{type(error).__name__}: {error}"
         else:
             if not np.isnan(outputs).any():
                 return Run(row, outputs)
             reason = "it returned NaN"
     return Run(row, None, reason)
+
+
+def _interrupted(error: BaseException | None) -> bool:
+    """Ctrl-C inside compiled code comes back wrapped in another error."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _interrupted(error.__cause__ or error.__context__)
+    )
 
 
 def _leave_with(parent: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, RunError, suggest
+from .._errors import InputError, RunError, announce, suggest
 from .._files import write_atomically
 from ..study._keys import keys
 from ..study.tables import TableOptions, read_inputs
@@ -58,6 +58,7 @@ def import_runs(store_path: Path, table: Path) -> tuple[int, int]:
         return units[name]
 
     results = read_inputs(table, TableOptions(), unit_of)
+    announce(results.notes)
     finished: dict[str, list[Run]] = {}
     done = store.outputs([label.removeprefix("run-") for label in results.labels])
     for label, row in zip(results.labels, results.rows, strict=True):

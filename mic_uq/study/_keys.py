@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from .._errors import InputError, suggest
 from ._fields import Section, is_input, unit_of
-from ._physical import Coupon, Life, Monopile, Parameters, Pit, Zone
+from ._physical import Coupon, Life, Monopile, Parameters, Pit, Polycrystal, Zone
 
 # A bare name that several sections share belongs to the first of them here, unless it is ambiguous.
 _SECTIONS: dict[tuple[str, ...], type[Section]] = {
@@ -18,6 +18,7 @@ _SECTIONS: dict[tuple[str, ...], type[Section]] = {
     ("life",): Life,
     ("coupon",): Coupon,
     ("pit",): Pit,
+    ("polycrystal",): Polycrystal,
     ("monopile", "submerged"): Zone,
     ("monopile", "buried"): Zone,
 }

@@ -152,6 +152,8 @@ class _Loaded(Section):
     sulfate: Literal["uniform", "coupled"] = setting("Hold sulfate at c0, or solve its transport", "uniform")
     electrolyte: float = quantity("m", "Thickness of the electrolyte, for coupled sulfate", 0.1, gt=0)
     boundary: Boundary = setting("Far end of the electrolyte, for coupled sulfate", "reservoir")
+    crack_ratio: float = setting("Depth over half-width at which a defect counts as a crack", 2.0, gt=1)
+    stop_at_crack: bool = setting("End the run once there is a crack", False)
     refinement: float = setting("Larger is finer in space and time", 1.0, ge=0.25, le=16)
     error_estimate: bool = setting("Run again, finer, and report the discretisation error", False)
     snapshots: int = setting("Fields to save for the report and ParaView", 5, ge=0, le=200)
@@ -164,7 +166,6 @@ class Pit(_Loaded):
     stop_depth: float | None = quantity("m", "Depth at which the run ends; by default 6 radii", gt=0)
     block_depth: float | None = quantity("m", "Depth of the block; by default 40 radii", gt=0)
     block_height: float | None = quantity("m", "Height of the block; by default 80 radii", gt=0)
-    crack_ratio: float = setting("Depth over half-width at which the pit counts as a crack", 2.0, gt=1)
     end_time: float | None = setting("Time at which the run ends, if it gets that far", unit="s", gt=0)
     point: str | None = setting(
         "Grow the pit at this point of the monopile, driven by its protection history"
@@ -173,3 +174,23 @@ class Pit(_Loaded):
         "With `point`: L0 from the current through V(Δ), or through the paper's β", "wave"
     )
     simulate: bool = setting("Whether `run` grows this pit with the 2D solver", True)
+
+
+class Polycrystal(_Loaded):
+    """A bare face of Voronoi grains that corrode at different rates."""
+
+    dimension: Literal[2, 3] = setting("2, or 3 without load", 2)
+    grain_size: float = quantity("m", "Mean diameter of a grain", 40e-6, gt=0)
+    width: float = quantity("m", "Width of the face, which is square in 3D", 400e-6, gt=0)
+    thickness: float = quantity("m", "Thickness of the block", 2e-3, gt=0)
+    grain_factor_low: float = quantity("", "Least factor of a grain on L0", 0.33, gt=0)
+    grain_factor_high: float = quantity("", "Greatest factor of a grain on L0", 1.67, gt=0)
+    sulfate: Literal["uniform", "coupled"] = setting("Hold sulfate at c0, or solve its transport", "coupled")
+    times: tuple[NonNegativeFloat, ...] = setting(
+        "When to measure",
+        tuple(DAY * day for day in (20, 40, 60, 80, 100)),
+        "s",
+        min_length=1,
+        max_length=1000,
+    )
+    seeds: int = setting("Microstructures in the ensemble", 5, ge=1, le=10_000)

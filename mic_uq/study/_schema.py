@@ -5,7 +5,7 @@ from typing import Any, Literal
 from pydantic import NonNegativeFloat, field_validator
 
 from ._fields import Section, setting
-from ._physical import Coupon, Life, Monopile, Parameters, Pit
+from ._physical import Coupon, Life, Limit, Monopile, Parameters, Pit, Polycrystal, Rate
 from .tables import TableOptions
 
 Kinetics = Literal["constant", "lag", "power"]
@@ -107,6 +107,49 @@ class Calibration(Data):
     )
 
 
+class PitTraining(Section):
+    """New runs for the pit surrogate. A range left out is the shipped one, widened for the study's pits."""
+
+    strain: tuple[float, float] | None = setting("Range of strain over yield strain", unit="")
+    radius_over_ell: tuple[float, float] | None = setting("Range of the initial radius over ℓ", unit="")
+    drive: tuple[float, float] | None = setting("Range of the drive Δ", unit="")
+    yield_stress: tuple[float, float] | None = setting("Range of the yield stress", unit="Pa")
+    hardening_exponent: tuple[float, float] | None = setting("Range of the hardening exponent", unit="")
+    tolerance: float = setting(
+        "Stop adding runs when the 95% half-width of the dose is below this", 0.1, "", gt=0
+    )
+    runs: int = setting("Most training runs to add", 128, ge=16, le=4000)
+    held_out: int = setting("Further runs to check it on", 30, ge=4, le=4000)
+    shipped: bool = setting("Start from the shipped runs", True)
+
+
+class Inspection(Section, TableOptions):
+    """Surveys that update the life."""
+
+    data: str = setting("A table of surveys: time or date, kind, place, value and error", ...)
+    samples: int = setting("Samples to weigh", 100_000, ge=1000, le=10_000_000)
+    synthetic: bool = setting("The surveys were not measured; every output says so", False)
+
+
+class Reliability(Section):
+    """Small probabilities of failure, by subset simulation."""
+
+    events: tuple[str, ...] | None = setting(
+        "Such as `current.A.crack`; by default every crack, or without load every depth limit", min_length=1
+    )
+    samples: int = setting("Samples for each factor of ten, in each of 20 repeats", 1000, ge=100, le=100_000)
+
+
+class Design(Section):
+    """The anodes that meet a target probability at the design life."""
+
+    limit: Limit | Literal["anodes_spent"] = setting("The limit state", "depth")
+    point: str = setting("A point of the monopile, or `all` for whichever fails first", "all")
+    rate: Rate | None = setting("The rate; by default whichever of `[life]`'s fails first")
+    probability: float = setting("The target", 0.01, "", ge=1e-6, le=0.5)
+    ring_heights: bool = setting("Also search for the best heights of the rings", True)
+
+
 class Execution(Section):
     """How solver runs are made."""
 
@@ -126,10 +169,15 @@ class StudyFile(Section):
     uncertain: dict[str, Prior] = setting("Distributions of inputs, by name", {})
     coupon: Coupon | None = None
     pit: Pit | None = None
+    polycrystal: Polycrystal | None = None
     cases: tuple[Case, ...] = setting("Variants to simulate", (), max_length=1000)
     sensitivity: Sensitivity | None = None
     surrogate: Surrogate | None = None
     calibration: Calibration | None = None
     monopile: Monopile | None = None
     life: Life | None = None
+    pit_training: PitTraining | None = None
+    inspection: Inspection | None = None
+    reliability: Reliability | None = None
+    design: Design | None = None
     execution: Execution | None = None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
+from pydantic.alias_generators import to_snake
 
 from mic_solver._parameters import Parameters as SolverParameters
 from mic_solver._protection._structure import ZONES
@@ -17,7 +18,7 @@ from mic_solver._protection._structure import Monopile as SolverMonopile
 
 from .._errors import InputError
 from ._fields import Section
-from ._keys import find_key, keys
+from ._keys import Key, find_key, keys
 from ._messages import explain
 from ._physical import Environment, Monopile, Parameters
 from ._schema import Prior, StudyFile
@@ -39,7 +40,7 @@ class Study:
 
     def section(self, kind: type[S]) -> S:
         """That section of the file, or its defaults."""
-        return getattr(self._file, kind.__name__.lower()) or kind()
+        return getattr(self._file, to_snake(kind.__name__)) or kind()
 
     def describes(self, section: str) -> bool:
         return getattr(self._file, section) is not None
@@ -79,16 +80,26 @@ class Study:
         priors = {}
         for written, prior in self._file.uncertain.items():
             with self.at(f"[uncertain] {written}"):
-                key = find_key(written)
+                key = self.key(written)
                 if not key.is_input:
                     raise InputError("this is a setting, not a physical input, so it cannot be uncertain")
                 if key.name in priors:
                     raise InputError(f"{key.name} is listed twice; keep one")
                 numbers = prior.model_dump(exclude={"dist", "source", "sigma"}, exclude_none=True)
                 priors[key.name] = prior.model_copy(
-                    update={n: to_si(x, key.unit) for n, x in numbers.items()}
+                    update={n: to_si(x, key.unit, difference=n == "sd") for n, x in numbers.items()}
                 )
         return priors
+
+    def key(self, written: str) -> Key:
+        """In a study with a polycrystal and no pit, a bare name that both have is the polycrystal's."""
+        only_grains = self.describes("polycrystal") and not self.describes("pit")
+        key = keys().get(f"polycrystal.{written}")
+        return (
+            key
+            if key and only_grains and written not in ("times", "electrolyte", "boundary")
+            else find_key(written)
+        )
 
     def label(self, name: str) -> str:
         """An uncertain input's name as the study wrote it."""
@@ -104,7 +115,7 @@ class Study:
         """A copy with some keys changed. An uncertain input that is set becomes fixed."""
         contents = copy.deepcopy(self.written())
         with self.at(place):
-            changes = [(find_key(name), value) for name, value in flattened(settings)]
+            changes = [(self.key(name), value) for name, value in flattened(settings)]
         for key, value in changes:
             table = contents
             for part in key.path[:-1]:

@@ -23,7 +23,7 @@ from ..study import _schema
 from ..study._study import Study
 from ._surrogate import Surrogate, designs, ranges_of
 
-_GRID = 24
+_GRID = 28
 
 
 class DepthSurrogate(Surrogate):
@@ -40,17 +40,26 @@ class DepthSurrogate(Surrogate):
         return np.array(self._settings["times"])
 
     def at(self, times: ArrayLike) -> "DepthSurrogate":
-        times, last = np.atleast_1d(np.asarray(times, dtype=float)), self._settings["grid"][-1]
+        times, grid = np.atleast_1d(np.asarray(times, dtype=float)), self._settings["grid"]
         if not (times >= 0).all():
             raise InputError("times must be zero or more")
-        if times.max() > last:
-            announce([f"The surrogate was trained up to {last / DAY:.4g} d, not {times.max() / DAY:.4g} d."])
+        if self._untrained(times):
+            announce(
+                [
+                    f"Some times lie outside the surrogate's training, {grid[0] / DAY:.4g} to "
+                    f"{grid[-1] / DAY:.4g} d."
+                ]
+            )
         moved = DepthSurrogate(self.ranges, self._settings | {"times": times.tolist()}, self.warnings)
         moved._process, moved.validation = self._process, self.validation
         return moved
 
     def _outside(self, values: Values) -> np.ndarray:
-        return super()._outside(values) | (self.times.max() > self._settings["grid"][-1])
+        return super()._outside(values) | self._untrained(self.times)
+
+    def _untrained(self, times: Array) -> bool:
+        grid = self._settings["grid"]
+        return bool(((times > 0) & (times < grid[0]) | (times > grid[-1])).any())
 
     def _all(self, values: Values) -> dict[str, Any]:
         return {**self._settings["fixed"], **values}
@@ -104,7 +113,7 @@ def train_depth_surrogate(
     """Trains on the priors. ``extra`` adds rows where more accuracy is wanted."""
     options, wanted = study.section(_schema.Surrogate), np.asarray(times, dtype=float)
     training, held_out = designs(inputs, options.samples, options.held_out, study.seed)
-    first, last = min(wanted[wanted > 0].min(), wanted.max() / 30), wanted.max()
+    first, last = min(wanted[wanted > 0].min(), wanted.max() / 200), wanted.max()
     grid = np.geomspace(first, last, _GRID)
     # Even steps at the end, where depletion bends the curve.
     grid = np.append(grid[grid < 0.9 * last / 3], np.linspace(last / 3, last, 9))

@@ -10,7 +10,7 @@ from mic_solver._common import Array
 from .._files import Arrays
 
 _ROWS_AT_ONCE = 2048
-_MOST_ROWS_TO_TUNE = 400
+_MOST_ROWS_TO_TUNE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +46,73 @@ class GaussianProcess:
         return cls(
             centre, width * lengths, points, weights, offset, whitener, np.array(floor / amplitude), spread
         )
+
+    @classmethod
+    def fit_censored(cls, features: Array, targets: Array, censored: np.ndarray) -> "GaussianProcess":
+        """One output, of which the ``censored`` rows are only known to be at least ``targets``.
+
+        The kernel is tuned on the exact rows, and the others enter by expectation propagation.
+        """
+        from scipy.special import log_ndtr
+
+        if censored.all() or not censored.any():
+            return cls.fit(features, (targets + censored)[:, None])
+        exact = cls.fit(
+            *(
+                (features[~censored], targets[~censored, None])
+                if (~censored).sum() >= 12
+                else (features, targets[:, None])
+            )
+        )
+        points, offset = (features - exact.centre) / exact.length_scales, np.array([targets.max()])
+        scale = max(float(exact.spread[0]), 0.3 * targets.std())
+        correlation, bounds = (
+            _matern(points, points) + exact.nugget * np.eye(len(points)),
+            (targets - offset) / scale,
+        )
+        sites, variances = bounds.copy(), np.where(censored, 1e6, 0.0)
+        for _ in range(60):
+            inverse = np.linalg.inv(correlation + np.diag(variances))
+            diagonal = np.diag(inverse)[censored]
+            mean = sites[censored] - (inverse @ sites)[censored] / diagonal  # given all other rows
+            variance = np.maximum(1 / diagonal - variances[censored], 1e-10)
+            score = (mean - bounds[censored]) / np.sqrt(variance)
+            hazard = np.exp(-0.5 * score**2 - log_ndtr(score)) / np.sqrt(2 * np.pi)
+            shrink = np.clip(hazard * (hazard + score), 1e-9, 1 - 1e-6)
+            precision = np.clip(shrink / (1 - shrink) / variance, 1e-6, None)
+            site = mean + np.sqrt(variance) / np.maximum(hazard + score, 1e-6)
+            damped = 0.7 / variances[censored] + 0.3 * precision
+            sites[censored] = (0.7 * sites[censored] / variances[censored] + 0.3 * precision * site) / damped
+            variances[censored] = 1 / damped
+        whitener = np.linalg.inv(np.linalg.cholesky(correlation + np.diag(variances)))
+        weights = whitener.T @ (whitener @ sites[:, None]) * scale
+        return cls(
+            exact.centre,
+            exact.length_scales,
+            points,
+            weights,
+            offset,
+            whitener,
+            exact.nugget,
+            np.array([scale]),
+        )
+
+    def most_informative(self, features: Array, doubt: Array, count: int) -> list[int]:
+        """The rows whose runs would remove most of the ``doubt`` at all rows (Cohn 1996), one at a time."""
+        points, explained = (
+            (features - self.centre) / self.length_scales,
+            self._correlation(features) @ self.whitener.T,
+        )
+        covariance = _matern(points, points) - explained @ explained.T
+        weights = doubt**2 / (np.abs(np.diag(covariance)) + self.nugget)
+        chosen: list[int] = []
+        for _ in range(count):
+            variance = np.abs(np.diag(covariance)) + self.nugget
+            gain = weights @ covariance**2 / variance
+            gain[chosen] = -1
+            chosen.append(best := int(np.argmax(gain)))
+            covariance = covariance - np.outer(covariance[best], covariance[best]) / variance[best]
+        return chosen
 
     def mean(self, features: Array) -> Array:
         return (

@@ -13,6 +13,9 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "_parameters": ["Parameters"],
         "_wave": ["wave_speed", "speed_from_current", "current_from_speed"],
         "_coupon": ["simulate_coupon", "Strain"],
+        "_mechanics": ["Steel"],
+        "_pit": ["simulate_pit", "Pit"],
+        "_polycrystal": ["simulate_polycrystal", "Polycrystal"],
         "_protection": ["simulate_protection", "Monopile", "Zone"],
     },
 )

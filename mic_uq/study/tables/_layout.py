@@ -65,7 +65,8 @@ def _set_aside_titles(table: Table, rows: list[Row]) -> None:
             "put the header first, or start this line with #",
             row=numbers[0],
         )
-    _set_aside(table, rows, "line", "above the header")
+    table.remarks += [" ".join(row.filled) for row in rows if row.commented]  # a preamble is no skipped row
+    _set_aside(table, [row for row in rows if not row.commented], "line", "above the header")
 
 
 def _set_aside(table: Table, rows: list[Row], noun: str, reason: str) -> None:

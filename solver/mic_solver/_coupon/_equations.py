@@ -11,7 +11,10 @@ from numba import njit
 
 from .._common import Array
 from .._potentials import biofilm, d2g, d2h, dg, dh, diffusivity, h
-from ._mesh import Element
+from ._mesh import POINTS, Element
+
+# Everything that fastmath allows but assuming finite numbers: a NaN must still reject its step.
+_kernel = njit(cache=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"})
 
 
 class Biology(NamedTuple):
@@ -24,7 +27,7 @@ class Biology(NamedTuple):
     shared_threshold: float  # the S_min/c0 of the one diffusion flux
 
 
-@njit(cache=True, inline="always")
+@_kernel
 def _at(table: Array, point: int, nodal: Array, first: int) -> float:
     return (
         table[point, 0] * nodal[first]
@@ -33,7 +36,7 @@ def _at(table: Array, point: int, nodal: Array, first: int) -> float:
     )
 
 
-@njit(cache=True, error_model="numpy")
+@_kernel
 def phase_system(
     element: Element, biology: Biology, x: Array, shift: Array, phi: Array, change: Array, u: Array,
     weight: float, step: float,
@@ -43,6 +46,7 @@ def phase_system(
     ``change`` and ``shift`` are the backward differences of φ and of the vertices x, and ``weight`` is the
     newest value's part in them. The second right-hand side is the derivative with respect to the depth.
     """
+    shapes = element.shape
     band, right = np.zeros((len(phi), 5)), np.zeros((len(phi), 2))
     for cell in range(len(x) - 1):
         first, size = 2 * cell, x[cell + 1] - x[cell]
@@ -55,8 +59,8 @@ def phase_system(
                 band[first + a, 2 + b - a] += weight * mass + linear
                 right[first + a, 0] += mass * change[first + b] + linear * phi[first + b]
                 right[first + a, 1] -= weight * (drift_left + drift_right) * phi[first + b]
-        for point in range(len(element.weights)):
-            phase, potential = _at(element.shape, point, phi, first), _at(element.shape, point, u, first)
+        for point in range(POINTS):
+            phase, potential = _at(shapes, point, phi, first), _at(shapes, point, u, first)
             metal = h(phase)
             drive = drive_slope = 0.0
             for j in range(len(biology.energy)):
@@ -68,13 +72,13 @@ def phase_system(
             force = measure * (dg(phase) + drive * dh(phase))
             tangent = measure * (d2g(phase) + drive * d2h(phase) + drive_slope * dh(phase) ** 2)
             for a in range(3):
-                right[first + a, 0] += force * element.shape[point, a]
+                right[first + a, 0] += force * shapes[point, a]
                 for b in range(3):
-                    band[first + a, 2 + b - a] += tangent * element.shape[point, a] * element.shape[point, b]
+                    band[first + a, 2 + b - a] += tangent * shapes[point, a] * shapes[point, b]
     return band, right
 
 
-@njit(cache=True, error_model="numpy")
+@_kernel
 def update_phase(band: Array, right: Array, phi: Array, pinned: int) -> tuple[float, float]:
     """Update φ in place, keeping φ = ½ at the pinned node, whose equation gives the depth instead.
 
@@ -94,21 +98,21 @@ def update_phase(band: Array, right: Array, phi: Array, pinned: int) -> tuple[fl
     return advance, largest
 
 
-@njit(cache=True, error_model="numpy")
+@_kernel
 def stored_sulfate(element: Element, biology: Biology, x: Array, phi: Array, u: Array) -> Array:
     """∫c·v dx for each test function v."""
-    stored = np.zeros(len(u))
+    shapes, stored = element.shape, np.zeros(len(u))
     for cell in range(len(x) - 1):
-        for point in range(len(element.weights)):
-            metal = h(_at(element.shape, point, phi, 2 * cell))
-            sulfate = _at(element.shape, point, u, 2 * cell) - biology.shared_threshold * metal
+        for point in range(POINTS):
+            metal = h(_at(shapes, point, phi, 2 * cell))
+            sulfate = _at(shapes, point, u, 2 * cell) - biology.shared_threshold * metal
             amount = (x[cell + 1] - x[cell]) * element.weights[point] * sulfate
             for a in range(3):
-                stored[2 * cell + a] += amount * element.shape[point, a]
+                stored[2 * cell + a] += amount * shapes[point, a]
     return stored
 
 
-@njit(cache=True, error_model="numpy")
+@_kernel
 def update_sulfate(
     element: Element, biology: Biology, x: Array, shift: Array, phi: Array, u: Array, past: Array,
     weight: float, step: float, reservoir: bool,
@@ -117,32 +121,38 @@ def update_sulfate(
 
     Returns the largest relative change, and ``step`` times the rates of consumption and of supply.
     """
+    shapes, slopes, uptake, half_velocity = (
+        element.shape,
+        element.slope,
+        biology.uptake,
+        biology.half_velocity,
+    )
     band, right, sink_slopes = np.zeros((len(u), 5)), np.empty((len(u), 1)), np.zeros(len(u))
     for i in range(len(u)):
         right[i, 0] = past[i]
     consumed = 0.0
     for cell in range(len(x) - 1):
         first, size = 2 * cell, x[cell + 1] - x[cell]
-        for point in range(len(element.weights)):
-            phase, share = _at(element.shape, point, phi, first), element.weights[point]
-            sulfate = _at(element.shape, point, u, first) - biology.shared_threshold * h(phase)
-            sink, sink_slope = _monod(biology, sulfate)
+        for point in range(POINTS):
+            phase, share = _at(shapes, point, phi, first), element.weights[point]
+            sulfate = _at(shapes, point, u, first) - biology.shared_threshold * h(phase)
+            sink, sink_slope = _monod(uptake, half_velocity, sulfate)
             film = step * size * share * biofilm(phase)
             drift = share * (shift[cell] + element.points[point] * (shift[cell + 1] - shift[cell]))
             conduction = step * share * diffusivity(phase) / size
             # Differences keep round-off out of the flux when steps are years long.
-            gradient = element.slope[point, 0] * (u[first] - u[first + 1])
-            gradient += element.slope[point, 2] * (u[first + 2] - u[first + 1])
+            gradient = slopes[point, 0] * (u[first] - u[first + 1])
+            gradient += slopes[point, 2] * (u[first + 2] - u[first + 1])
             consumed += film * sink
             for a in range(3):
-                shape, slope = element.shape[point, a], element.slope[point, a]
+                shape, slope = shapes[point, a], slopes[point, a]
                 carried = weight * size * share * shape + drift * slope
                 right[first + a, 0] += carried * sulfate + film * sink * shape + conduction * gradient * slope
                 sink_slopes[first + a] += film * sink_slope * shape
                 carried += film * sink_slope * shape
                 for b in range(3):
                     band[first + a, 2 + b - a] += (
-                        carried * element.shape[point, b] + conduction * slope * element.slope[point, b]
+                        carried * shapes[point, b] + conduction * slope * slopes[point, b]
                     )
     row, supplied = band[0].copy(), right[0, 0]
     if reservoir:
@@ -157,14 +167,14 @@ def update_sulfate(
     return largest, consumed, supplied
 
 
-@njit(cache=True, inline="always")
-def _monod(biology: Biology, sulfate: float) -> tuple[float, float]:
+@_kernel
+def _monod(uptake: Array, half_velocity: Array, sulfate: float) -> tuple[float, float]:
     rate = slope = 0.0
     if sulfate > 0:
-        for j in range(len(biology.uptake)):
-            inverse = 1 / (biology.half_velocity[j] + sulfate)
-            rate += biology.uptake[j] * sulfate * inverse
-            slope += biology.uptake[j] * biology.half_velocity[j] * inverse**2
+        for j in range(len(uptake)):
+            inverse = 1 / (half_velocity[j] + sulfate)
+            rate += uptake[j] * sulfate * inverse
+            slope += uptake[j] * half_velocity[j] * inverse**2
     return rate, slope
 
 
@@ -175,7 +185,7 @@ def _fix_row(band: Array, right: Array, node: int) -> None:
     right[node] = 0.0
 
 
-@njit(cache=True, error_model="numpy")
+@_kernel
 def _solve(band: Array, right: Array) -> None:
     """Banded elimination in place. A call to LAPACK from a compiled loop cannot be cached."""
     size, columns = right.shape

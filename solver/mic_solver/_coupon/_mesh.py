@@ -13,6 +13,8 @@ from skfem import Basis, BilinearForm, ElementLineP2, MeshLine
 
 from .._common import Array
 
+POINTS = 4  # of Gauss quadrature; a constant, so that the kernels' loops unroll
+
 
 class Element(NamedTuple):
     """The unit element, with its nodes from left to right."""
@@ -36,7 +38,7 @@ class Mesh(NamedTuple):
 
 @cache
 def unit_element() -> Element:
-    basis = Basis(MeshLine(), ElementLineP2(), intorder=6)
+    basis = Basis(MeshLine(), ElementLineP2(), intorder=2 * POINTS - 1)
     order = np.argsort(basis.doflocs[0])
     forms = (
         BilinearForm(lambda u, v, w: u * v),

@@ -1,0 +1,184 @@
+"""Pits and polycrystals as runs that travel to a worker and fit in the run store."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from mic_solver import _pit, _polycrystal
+from mic_solver import _protection as protection
+from mic_solver._clock import Clock
+from mic_solver._common import Array
+from mic_solver._mechanics import Steel
+from mic_solver._parameters import Parameters
+from mic_solver._wave import speed_from_current
+
+from .._errors import InputError, suggest
+from ..study._keys import keys
+from ..study._physical import Life, Pit, Polycrystal
+from ..study._study import Study
+from ._coupon import kinetic_clock
+from ._inputs import KINETICS, PARAMETERS, nominal, parameter_values
+from ._monopile import history_clock, monopile_of, points_of, zone_at
+from ._runner import Runner
+
+Row = dict[str, float]
+
+
+@dataclass(frozen=True)
+class FieldRun:
+    """Everything about a run but its numeric inputs, which come as a row under the solver's own names."""
+
+    section: str  # "pit" or "polycrystal"
+    settings: dict[str, Any]
+    refinement: float = 1.0
+    stop_at_crack: bool = False
+    times: tuple[float, ...] = ()  # of a polycrystal
+    end_time: float = np.inf  # of a pit
+    history: tuple[list[float], list[float]] | None = field(default=None, repr=False)  # a protection clock
+
+    def problem(self, row: Mapping[str, float]) -> tuple[Parameters, Any]:
+        def own(kind: Any) -> dict[str, Any]:
+            return {item.name: row[item.name] for item in fields(kind) if item.name in row}
+
+        kind: Any = _pit.Pit if self.section == "pit" else _polycrystal.Polycrystal
+        return Parameters(**own(Parameters)), kind(**own(kind), **self.settings, steel=Steel(**own(Steel)))
+
+    def solve(self, row: Mapping[str, float], **options: Any) -> Any:
+        options |= {
+            "clock": self._clock(row),
+            "refinement": self.refinement,
+            "stop_at_crack": self.stop_at_crack,
+        }
+        if self.section == "pit":
+            return _pit.simulate_pit(*self.problem(row), end_time=self.end_time, **options)
+        return _polycrystal.simulate_polycrystal(
+            *self.problem(row), self.times, seed=int(row["seed"]), **options
+        )
+
+    def memory(self, row: Mapping[str, float], snapshots: int = 0) -> int:
+        if self.section == "pit":
+            return _pit.pit_memory(*self.problem(row), self.refinement, snapshots)
+        return _polycrystal.polycrystal_memory(
+            *self.problem(row), self.times, self.refinement, clock=self._clock(row), snapshots=snapshots
+        )
+
+    def finer(self) -> Self:
+        return replace(self, refinement=1.5 * self.refinement)
+
+    @property
+    def version(self) -> dict[str, Any]:
+        solver = _pit.VERSION if self.section == "pit" else _polycrystal.VERSION
+        return {"solver": f"{self.section} {solver}", **vars(self)}
+
+    def _clock(self, row: Mapping[str, float]) -> Clock:
+        if self.history:
+            return Clock(np.array(self.history[0]), np.array(self.history[1]))
+        return kinetic_clock(row.get("t_lag", 0.0), row.get("m", 1.0), self.times)
+
+
+def field_run(study: Study, section: str, values: Mapping[str, float] | None = None) -> tuple[FieldRun, Row]:
+    """The run that a study's section describes, and its row of inputs."""
+    values = nominal(study) if values is None else values
+    options: Any = study.section(Pit) if section == "pit" else study.section(Polycrystal)
+    names = (
+        "reading",
+        "sulfate",
+        "boundary",
+        "crack_ratio",
+        *(("dimension",) if section == "polycrystal" else ()),
+    )
+    run = FieldRun(
+        section, {name: getattr(options, name) for name in names}, options.refinement, options.stop_at_crack
+    )
+    row = {solver: values[name] for name, solver in field_inputs(section).items() if name in values}
+    if section == "polycrystal":
+        return replace(run, times=tuple(sorted(set(options.times)))), row | {
+            "seed": float(study.seed % 2**32)
+        }
+    run = replace(run, end_time=options.end_time or np.inf)
+    return _at_point(study, run, row, values) if options.point else (run, row)
+
+
+def field_inputs(section: str) -> dict[str, str]:
+    """The solver's name for each of the study's inputs that it takes."""
+    own = {name: key.path[-1] for name, key in keys().items() if key.is_input and key.section == section}
+    return {name: name for name in (*PARAMETERS, *KINETICS)} | own
+
+
+def _at_point(study: Study, run: FieldRun, row: Row, values: Mapping[str, float]) -> tuple[FieldRun, Row]:
+    """L0 gives Faraday's rate at the free-corrosion current, and protection slows the clock."""
+    options, pile, horizon = study.section(Pit), monopile_of(study, values), study.section(Life).horizon
+    points = points_of(study, pile)
+    with study.at("[pit] point"):
+        if options.point not in points:
+            raise InputError(f"unknown point {options.point!r}; {suggest(str(options.point), points)}")
+        history = protection.simulate_protection(pile, horizon, [points[options.point]])
+        free = float(history.free_current[0])
+        site = Parameters(**parameter_values(values, zone_at(points[options.point])))
+        site = site.with_front_speed(
+            float(speed_from_current(free * values["pitting_factor"])), options.mobility_rule
+        )
+    clock = history_clock(history.time, history.charge[0] / max(free, 1e-300))
+    run = replace(
+        run, history=(clock.times.tolist(), clock.elapsed.tolist()), end_time=min(run.end_time, horizon)
+    )
+    return run, {name: value for name, value in row.items() if name not in KINETICS} | vars(site)
+
+
+def outputs_of(result: Any) -> dict[str, Any]:
+    """A result without its fields, in JSON's types."""
+    kept = {name: value for name, value in vars(result).items() if name not in ("snapshots", "surface")}
+    return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in kept.items()}
+
+
+@dataclass(frozen=True)
+class _Variants:
+    """Runs of different settings in one parallel batch; a row's ``variant`` is a checksum of its own."""
+
+    runs: dict[float, FieldRun]
+
+    def __call__(self, row: Row) -> Array:
+        # The store holds numbers, and a result has text too.
+        text = json.dumps(outputs_of(self.runs[row["variant"]].solve(row))).encode()
+        return np.frombuffer(text.ljust(-(-len(text) // 4) * 4), "<u4").astype(float)
+
+
+def solve_all(
+    runner: Runner, problems: Sequence[tuple[FieldRun, Row]], label: str
+) -> list[dict[str, Any] | None]:
+    """The outputs of each problem, or None where it failed."""
+    if not problems:
+        return []
+    largest = max(run.memory(row) for run, row in problems)
+    require_memory(largest)
+    codes = [float(int(_checksum(run), 16)) for run, _ in problems]
+    variants = _Variants({code: run for code, (run, _) in zip(codes, problems, strict=True)})
+    fitting = replace(runner, jobs=max(1, min(runner.jobs, machine_memory() // largest)))
+    model = fitting.model(variants, {"solver": problems[0][0].version["solver"]}, label)
+    stored = model.run([row | {"variant": code} for code, (_, row) in zip(codes, problems, strict=True)])
+    return [None if numbers is None else json.loads(numbers.astype("<u4").tobytes()) for numbers in stored]
+
+
+def _checksum(run: FieldRun) -> str:
+    return hashlib.sha256(json.dumps(run.version, sort_keys=True).encode()).hexdigest()[:13]
+
+
+def machine_memory() -> int:
+    import psutil
+
+    limit = Path("/sys/fs/cgroup/memory.max")  # of a container or a batch job
+    text = limit.read_text().strip() if limit.is_file() else ""
+    return min(psutil.virtual_memory().total, int(text) if text.isdigit() else 2**62)
+
+
+def require_memory(needed: int) -> None:
+    if needed > machine_memory():
+        raise InputError(
+            f"a run needs about {needed / 1e9:.3g} GB of memory, and this machine has "
+            f"{machine_memory() / 1e9:.3g} GB; make the problem smaller or lower refinement"
+        )

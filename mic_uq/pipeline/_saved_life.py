@@ -1,0 +1,52 @@
+"""The life model that a life stage saves, for its own study or for a variant of it."""
+
+from .._errors import InputError
+from .._files import under
+from ..life._model import LifeModel, is_loaded, rates_of
+from ..life._pits import PitGrowth
+from ..models._inputs import medians, nominal
+from ..models._monopile import Fields, monopile_of, points_of
+from ..study._physical import Life
+from ..study._study import Study
+from ..surrogates._pit import PitSurrogate
+from ._result import StageResult
+
+
+class SavedLife:
+    def __init__(self, life: StageResult) -> None:
+        self.study, self.fields = (
+            Study.restored(life.details["study"]),
+            Fields.from_arrays(under("fields", life.arrays)),
+        )
+        self.warnings: list[str] = life.details.get("inherited_warnings", [])
+        self._posterior, pit = under("posterior", life.arrays), under("pit", life.arrays)
+        self._loaded = PitGrowth(PitSurrogate.from_arrays(pit)) if pit else None
+
+    def model(self, study: Study | None = None) -> LifeModel:
+        study = study or self.study
+        growth = self._loaded if is_loaded(study) else PitGrowth()
+        if growth is None:
+            raise InputError(
+                "these results hold no surrogate of a loaded pit; set strain in the study and run it again"
+            )
+        return LifeModel(study, self._posterior, self.fields, growth)
+
+
+def check_structure(study: Study) -> None:
+    options, middle = study.section(Life), medians(study)
+    for values in (nominal(study), middle):
+        points_of(study, monopile_of(study, values))
+    if "calibrated" in rates_of(study):
+        for zone in ("submerged", "buried"):
+            if middle[f"{zone}.oxygen_current"] + middle[f"{zone}.mic_current"] == 0:
+                raise InputError(
+                    f"{study.path}: [monopile.{zone}]: the calibrated rate needs a free-corrosion current "
+                    "above zero; raise mic_current"
+                )
+    with study.at("[life]"):
+        if options.design_life > options.horizon:
+            raise InputError("design_life lies beyond the horizon; raise horizon")
+        if middle["depth_limit"] <= middle["radius"]:
+            raise InputError(
+                "depth_limit must exceed the pit's radius, since depth is measured from the original surface"
+            )

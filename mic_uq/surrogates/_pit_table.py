@@ -1,0 +1,167 @@
+"""The table of 2D pit runs on which the pit surrogate is trained. Lengths are in initial radii.
+
+Mechanics has no length of its own and the block scales with the pit, so a run depends on radius and ℓ only
+through their ratio. Young's modulus cancels, and temperature acts only through σ_y·V_m/T.
+"""
+
+import csv
+import io
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from mic_solver import _pit
+from mic_solver._common import Array
+from mic_solver._parameters import Parameters
+
+from .._errors import InputError
+from .._files import FORMAT, write_atomically
+from ..models._fields import FieldRun, solve_all
+from ..models._runner import Runner
+from ..sampling._designs import Values, size_of
+from ..study._physical import Pit
+from ..study._study import Study
+from ._pit_inputs import DEPTH_POWERS, FEATURES
+
+_REFERENCE = Parameters.preset("marine-buried")
+_DOSES = tuple(f"dose_{index + 1}" for index in range(len(DEPTH_POWERS)))
+_NUMBERS = (*FEATURES, "cracked", "split", "end_depth", "end_half_width", *_DOSES)
+_PREAMBLE = (
+    f"# mic-uq pit training table, format {FORMAT}. Simulated by the 2D solver, not measured. Each run ends "
+    "at its crack or its stop depth; dose_k is the dose at the k-th depth, or at the crack if that came "
+    "first.\n"
+)
+
+
+def settings_of(study: Study, values: Mapping[str, float], reading: str | None = None) -> str:
+    """What a row must share with a study to be of use to it."""
+    pit, radius = study.section(Pit), values["radius"]
+    lengths = {"stop_depth": 6.0, "block_depth": 40.0, "block_height": 80.0}
+    radii = {
+        name: float(f"{values.get(name, usual * radius) / radius:.3g}") for name, usual in lengths.items()
+    }
+    radii["stop_depth"] = max(radii["stop_depth"], lengths["stop_depth"])
+    settings = {
+        "solver": _pit.VERSION,
+        "reading": reading or pit.reading,
+        "crack_ratio": pit.crack_ratio,
+        "refinement": pit.refinement,
+    }
+    return (
+        json.dumps(settings | {"poisson_ratio": values["poisson_ratio"]} | radii, separators=(" ", "="))
+        .replace('"', "")
+        .strip("{}")
+    )
+
+
+def parsed(settings: str) -> dict[str, Any]:
+    pairs = (item.split("=") for item in settings.split())
+    return {name: value if name in ("solver", "reading") else float(value) for name, value in pairs}
+
+
+@dataclass(frozen=True, eq=False)
+class PitTable:
+    columns: dict[str, np.ndarray]
+
+    def __len__(self) -> int:
+        return len(self.columns["settings"])
+
+    @property
+    def features(self) -> Values:
+        return {name: self.columns[name] for name in FEATURES}
+
+    @property
+    def doses(self) -> Array:
+        return np.column_stack([self.columns[name] for name in _DOSES])
+
+    @property
+    def cracked(self) -> np.ndarray:
+        return self.columns["cracked"] > 0
+
+    def rows(self, chosen: Any) -> Self:
+        return replace(self, columns={name: column[chosen] for name, column in self.columns.items()})
+
+    def of(self, settings: str, role: str | None = None) -> Self:
+        return self.rows(
+            (self.columns["settings"] == settings) & (role is None or self.columns["role"] == role)
+        )
+
+    def __add__(self, other: "PitTable") -> Self:
+        """Both tables, without a run twice."""
+        joined = replace(
+            self, columns={n: np.concatenate([c, other.columns[n]]) for n, c in self.columns.items()}
+        )
+        keys = zip(*(joined.columns[name].tolist() for name in ("settings", *FEATURES)), strict=True)
+        first = {key: index for index, key in reversed(list(enumerate(keys)))}
+        return joined.rows(np.array(sorted(first.values()), dtype=int))
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]]) -> Self:
+        text = {name: np.array([row[name] for row in rows], dtype=str) for name in ("settings", "role")}
+        return cls(text | {name: np.array([_rounded(float(row[name])) for row in rows]) for name in _NUMBERS})
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Empty if there is no such file."""
+        if not path.exists():
+            return cls.from_rows([])
+        try:
+            first, *lines = path.read_text(encoding="utf-8").splitlines()
+            if f"format {FORMAT}." not in first:
+                raise ValueError(f"it is not of format {FORMAT}")
+            return cls.from_rows(list(csv.DictReader(lines)))
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{path}: not a readable pit training table ({error}); move it away") from error
+
+    def write(self, path: Path) -> None:
+        text = io.StringIO()
+        rows = zip(
+            *(c.tolist() if c.dtype.kind == "U" else [f"{x:.6g}" for x in c] for c in self.columns.values()),
+            strict=True,
+        )
+        csv.writer(text, lineterminator="\n").writerows([list(self.columns), *rows])
+        write_atomically(path, _PREAMBLE + text.getvalue())
+
+
+def compute_rows(runner: Runner, settings: str, points: Values, role: str, label: str) -> PitTable:
+    """Runs the 2D solver at each point. Failed runs are left out here and reported by the runner."""
+    options = parsed(settings)
+    run = FieldRun(
+        "pit", {name: options[name] for name in ("reading", "crack_ratio")}, options["refinement"], True
+    )
+    features = [{name: _rounded(points[name][i]) for name in FEATURES} for i in range(size_of(points))]
+    problems = [(run, _inputs(own, options)) for own in features]
+    rows = []
+    for own, (_, inputs), result in zip(features, problems, solve_all(runner, problems, label), strict=True):
+        if result and result["status"] in ("cracked", "stop-depth"):
+            dose, depth, width = (
+                np.divide(result[name], inputs["radius"]) for name in ("dose", "depth", "half_width")
+            )
+            doses = np.interp(options["stop_depth"] ** DEPTH_POWERS, np.maximum.accumulate(depth), dose)
+            ends = {
+                "cracked": result["crack_dose"] is not None,
+                "split": any("tip split" in warning for warning in result["warnings"]),
+                "end_depth": depth[-1],
+                "end_half_width": width[-1],
+            }
+            rows.append(
+                {"settings": settings, "role": role, **own, **ends, **dict(zip(_DOSES, doses, strict=True))}
+            )
+    return PitTable.from_rows(rows)
+
+
+def _inputs(features: Mapping[str, float], options: Mapping[str, Any]) -> dict[str, float]:
+    radius = features["radius_over_ell"] * _REFERENCE.ell
+    parameters = replace(_REFERENCE, N=_REFERENCE.N * features["drive"] / _REFERENCE.drive)
+    lengths = {name: options[name] * radius for name in ("stop_depth", "block_depth", "block_height")}
+    steel = {name: features[name] for name in ("strain", "yield_stress", "hardening_exponent")}
+    return vars(parameters) | steel | lengths | {"radius": radius, "poisson_ratio": options["poisson_ratio"]}
+
+
+def _rounded(value: float) -> float:
+    """As the file holds it, so that a table read back is the same table."""
+    return float(f"{value:.6g}")

@@ -1,0 +1,104 @@
+"""Training the pit surrogate where it is least sure, and checking it on runs that it has not seen."""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from mic_solver._common import Array
+
+from ..models._runner import Runner
+from ..sampling._designs import Values, integer_seed
+from ..study._schema import PitTraining
+from ._pit import AT_CRACK, AT_STOP, LATENESS, PitSurrogate, _encoded, free_doses
+from ._pit_inputs import DEPTH_POWERS, Ranges, points_in
+from ._pit_table import PitTable, compute_rows, parsed
+
+TRAINING, HELD_OUT = "training", "held-out"
+_BATCH = 24
+_CANDIDATES = 2048
+
+
+def fitted(table: PitTable, settings: str) -> PitSurrogate:
+    return PitSurrogate.fit(table.of(settings, TRAINING), parsed(settings)["stop_depth"])
+
+
+def extend(
+    table: PitTable, runner: Runner, settings: str, ranges: Ranges, options: PitTraining, seed: int
+) -> tuple[PitTable, float]:
+    """The table with new runs, and the 95th percentile of the 95% half-width in dose that is left."""
+    known = table.of(settings, TRAINING)
+    first = points_in(ranges, max(options.runs // 2, 16), seed)
+    candidates, checks = (
+        points_in(ranges, n, integer_seed(seed, use), even=use == "candidates")
+        for use, n in (("candidates", _CANDIDATES), ("held out", options.held_out))
+    )
+    if len(known) >= 16:  # only what lies outside the present range
+        new = fitted(table, settings).outside(first)
+        first = {name: column[new] for name, column in first.items()}
+    table += compute_rows(runner, settings, first, TRAINING, "Pit runs")
+    spent = len(first["strain"])
+    while True:
+        surrogate = fitted(table, settings)
+        left = float(np.quantile(1.96 * _doubt(surrogate, candidates), 0.95))
+        if left <= options.tolerance or spent >= options.runs:
+            break
+        chosen = surrogate._crack.most_informative(
+            _encoded(candidates), _doubt(surrogate, candidates), min(_BATCH, options.runs - spent)
+        )
+        table += compute_rows(
+            runner,
+            settings,
+            {n: c[chosen] for n, c in candidates.items()},
+            TRAINING,
+            f"Pit runs, at ±{left:.0%}",
+        )
+        candidates, spent = (
+            {name: np.delete(column, chosen) for name, column in candidates.items()},
+            spent + len(chosen),
+        )
+    if spent or not len(table.of(settings, HELD_OUT)):
+        table += compute_rows(runner, settings, checks, HELD_OUT, "Held-out pit runs")
+    return table, left
+
+
+def _doubt(surrogate: PitSurrogate, candidates: Values) -> Array:
+    """The sd of the crack dose, as far as there may be a crack."""
+    mean, sd = surrogate.response(candidates, 1.0)
+    chance = ndtr(-mean[:, LATENESS] / sd[:, LATENESS])
+    return np.maximum(sd[:, AT_CRACK] * np.sqrt(chance), 0.3 * sd[:, AT_STOP])
+
+
+def held_out_scores(surrogate: PitSurrogate, held_out: PitTable) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The scores, and a table of each run's last dose beside its prediction."""
+    features, cracked = held_out.features, held_out.cracked
+    free, (mean, sd) = free_doses(features, surrogate.stop_depth), surrogate.response(features, 1.0)
+    doses, cracks = free * np.exp(surrogate.curve(features)[0]), mean[:, LATENESS] < 0
+    last = free[:, -1] * np.exp(np.where(cracked, mean[:, AT_CRACK], mean[:, AT_STOP]))
+    miss, margin = (
+        np.log(last / held_out.doses[:, -1]),
+        1.96 * np.where(cracked, sd[:, AT_CRACK], sd[:, AT_STOP]),
+    )
+    errors = np.abs(np.expm1(miss[cracked]))
+    depths, depth_errors = surrogate.stop_depth ** np.append(0, DEPTH_POWERS), []
+    for actual, predicted, end in zip(held_out.doses, doses, held_out.columns["end_depth"], strict=True):
+        at, reached = actual[-1] * np.array([0.2, 0.4, 0.6, 0.8, 0.9]), np.minimum(depths, end)
+        depth = np.interp(at, np.append(0, np.maximum.accumulate(predicted)), depths)
+        depth_errors.append(np.abs(depth / np.interp(at, np.append(0, actual), reached) - 1))
+    scores = {
+        "held_out_runs": len(held_out),
+        "held_out_cracked": int(cracked.sum()),
+        "crack_dose_error_median": np.median(errors) if errors.size else None,
+        "crack_dose_error_q95": np.quantile(errors, 0.95) if errors.size else None,
+        "depth_error_median": np.median(depth_errors),
+        "coverage": np.mean(np.abs(miss) <= margin),
+        "crack_dose_coverage": np.mean((np.abs(miss) <= margin)[cracked]) if errors.size else None,
+        "median_half_width": np.median(np.sinh(margin)),
+        "cracked_or_not": np.mean(cracks == cracked),
+    }
+    parity = {
+        "solver_dose_radii": held_out.doses[:, -1],
+        "surrogate_dose_radii": last,
+        "half_width": margin,
+    }
+    return scores, features | parity | {"solver_cracked": cracked, "surrogate_cracked": cracks}
