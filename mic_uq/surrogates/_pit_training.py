@@ -65,7 +65,7 @@ def extend(
 def _doubt(surrogate: PitSurrogate, candidates: Values) -> Array:
     """The sd of the crack dose, as far as there may be a crack."""
     mean, sd = surrogate.response(candidates, 1.0)
-    chance = ndtr(-mean[:, LATENESS] / sd[:, LATENESS])
+    chance = ndtr(-mean[:, LATENESS] / (sd[:, LATENESS] + 1e-12))
     return np.maximum(sd[:, AT_CRACK] * np.sqrt(chance), 0.3 * sd[:, AT_STOP])
 
 

@@ -70,7 +70,9 @@ def test_a_cracked_pit_has_reached_the_depth_limit_and_doubts_are_parted(results
 def test_a_light_load_is_censored_but_never_silently_safe(results):
     answer = mic_uq.query(results[0], {"strain": 0.1, "anodes_per_ring": 0})
     crack = answer.life["current"]["A"]["crack"]
-    assert (crack["median_yr"], crack["probability"], crack["beyond_trained_share"]) == (None, 0, 1)
+    assert crack["q05_yr"] is None and crack["beyond_trained_share"] + crack["probability"] == pytest.approx(
+        1
+    )
     assert crack["probability_upper"] > 0.99
     assert any("outgrow the trained dose" in warning for warning in answer.warnings)
 

@@ -1,0 +1,86 @@
+"""The manual's examples run, and the code keeps the shape that it describes."""
+
+import ast
+import re
+import runpy
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import mic_solver
+import mic_uq
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = [
+    {"cli", "__main__", "__init__"},
+    {"_api"},
+    {"report"},
+    {"pipeline"},
+    {"life"},
+    {"calibration", "sensitivity"},
+    {"surrogates"},
+    {"models"},
+    {"sampling"},
+    {"study"},
+    {"_files", "_shipped"},
+    {"_errors"},
+]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.filterwarnings("ignore::mic_uq.ResultWarning")
+@pytest.mark.parametrize("code", blocks(ROOT / "docs" / "python.md", "python"), ids=lambda code: "example")
+def test_python_examples(code, tmp_path, monkeypatch):
+    assert "assert" in code
+    monkeypatch.chdir(tmp_path)
+    exec(code, {})
+
+
+def test_every_public_name_loads_and_is_in_the_manual():
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for package in (mic_uq, mic_solver):
+        assert [
+            name for name in package.__all__ if not (getattr(package, name).__doc__ and f"`{name}`" in page)
+        ] == []
+
+
+def test_the_list_of_study_keys_is_current():
+    generated = runpy.run_path(str(ROOT / "docs" / "generate_keys.py"))["page"]()
+    assert (ROOT / "docs" / "study-keys.md").read_text(encoding="utf-8") == generated
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def imports(file, root):
+    package = ".".join(file.relative_to(root).parts[:-1])
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield resolve_name("." * node.level + (node.module or ""), package)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_down():
+    level = {name: index for index, names in enumerate(LAYERS) for name in names}
+    upward = [
+        f"{file} imports {module}"
+        for file in (ROOT / "mic_uq").rglob("*.py")
+        for module in imports(file, ROOT)
+        if module.startswith("mic_uq.")
+        and level[module.split(".")[1]] < level[file.relative_to(ROOT).parts[1].removesuffix(".py")]
+    ]
+    upward += [
+        str(file)
+        for file in (ROOT / "solver").rglob("*.py")
+        if any(m.startswith("mic_uq") for m in imports(file, ROOT / "solver"))
+    ]
+    assert upward == []
