@@ -48,5 +48,6 @@ if __name__ == "__main__":
         result, seconds = timed(sample, days, refinement)
         mean, deepest = 1e6 * np.array([result.mean_depth[-1], result.defect_depth[-1]])
         crack = "none" if result.crack_time is None else f"{result.crack_time / DAY:.2f}"
-        memory = f"{peak_megabytes():.0f} | {polycrystal_memory(BURIED, sample, [days * DAY], refinement) / 1e6:.0f}"
+        estimate = polycrystal_memory(BURIED, sample, [days * DAY], refinement)
+        memory = f"{peak_megabytes():.0f} | {estimate / 1e6:.0f}"
         print(f"| {name} | {mean:.1f} | {deepest:.1f} | {crack} | {seconds:.1f} | {memory} |", flush=True)

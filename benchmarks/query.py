@@ -20,7 +20,8 @@ if __name__ == "__main__":
         "anode_capacity=2100 Ah/kg",
         "--json",
     ]
-    print(f"One life evaluation: {seconds(lambda: model({'anode_capacity': 7e6}), 201) * 1e3:.2f} ms")
+    one = mic_uq.sample(model.inputs, 1, method="random")
+    print(f"One life evaluation: {seconds(lambda: model(one), 1001) * 1e3:.2f} ms")
     print(
         f"Query of 10,000 samples: {seconds(lambda: mic_uq.query(folder, {'anodes_per_ring': 16}), 15):.3f} s"
     )

@@ -1,5 +1,6 @@
 """The command line: arguments in, one call, results out."""
 
+import gc
 import os
 import sys
 import tomllib
@@ -98,6 +99,8 @@ def query(
     ] = False,
 ) -> None:
     """Answer a what-if question from saved results, or one for each row of a table."""
+    if not scenarios:  # one answer takes less time than collecting the garbage of its imports
+        gc.disable()
     from ._files import to_json, write_atomically
     from .report._terminal import show_answer, show_warnings
 
@@ -177,3 +180,5 @@ def main() -> None:
     except OSError as error:
         show_error(f"{error}. Finished runs are kept: put this right, then give the same command to resume.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # or the exit spends a third of a second on what is about to be freed anyway

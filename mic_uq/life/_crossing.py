@@ -6,7 +6,7 @@ from numba import njit
 from mic_solver._common import Array
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def first_crossing(time: Array, series: Array, which: int, level: Array) -> Array:
     """When each ``series[row, which]`` first reaches its level, or turns NaN; infinite if it never does."""
     found = np.full(len(level), np.inf)
@@ -19,6 +19,29 @@ def first_crossing(time: Array, series: Array, which: int, level: Array) -> Arra
                     overshoot = (value - level[row]) / (value - series[row, which, knot - 1])
                     found[row] -= overshoot * (time[row, knot] - time[row, knot - 1])
                 break
+    return found
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def time_of_charge(time: Array, charge: Array, which: int, needed: Array, horizon: float) -> Array:
+    """When each ``charge[row, which]`` reaches each of its ``needed[:, row]``.
+
+    A charge that is not reached is ranked past the horizon, by how far off it is.
+    """
+    found, knots = np.empty(needed.shape), time.shape[1]
+    for row in range(len(time)):
+        for limit in range(len(needed)):
+            level, knot = needed[limit, row], 0
+            for earlier in range(knots):  # charge only grows, and a count has no branch to mispredict
+                knot += charge[row, which, earlier] < level
+            if knot == knots:
+                found[limit, row] = horizon * (1e-9 + level / charge[row, which, knots - 1])
+            elif knot == 0:
+                found[limit, row] = time[row, 0]
+            else:
+                before, after = charge[row, which, knot - 1], charge[row, which, knot]
+                overshoot = (after - level) / (after - before)
+                found[limit, row] = time[row, knot] - overshoot * (time[row, knot] - time[row, knot - 1])
     return found
 
 

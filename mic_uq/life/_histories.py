@@ -1,18 +1,17 @@
 """Limit states read off protection histories, through the dose clock."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from mic_solver._common import YEAR, Array
-from mic_solver._parameters import front_speed_of
+from mic_solver._parameters import front_speed_at
 from mic_solver._wave import speed_from_current
 
 from ..models._coupon import kinetic_time
-from ..models._inputs import parameter_values
-from ._crossing import first_crossing, value_at
+from ._crossing import first_crossing, time_of_charge, value_at
 from ._outcomes import ANODES_SPENT, Outcomes
 from ._pits import PitDoses
 
@@ -25,23 +24,24 @@ class Histories:
     values: dict[str, Any]
     batch: Any
     zones: dict[str, str]  # of each point, in the batch's order
-    pits: dict[str, PitDoses]  # by zone
+    drives: dict[str, Array]  # by zone
+    pits: dict[str, PitDoses]
     horizon: float
     field_error: float
-    _needs: dict[tuple[str, str, str], Array] = field(default_factory=dict)
 
     def fill(self, outcomes: Outcomes, rates: tuple[str, ...], points: list[str]) -> None:
         failed = outcomes.failed[self.rows] = self.batch.failed
+        failures = int(np.count_nonzero(failed))
         for table, event, times in self._times(outcomes, rates, points):
-            outcomes.put(table, event, self.rows, np.where(failed, 0.0, times) if failed.any() else times)
-        if failed.any():
+            outcomes.put(table, event, self.rows, np.where(failed, 0.0, times) if failures else times)
+        if failures:
             causes = " ".join(dict.fromkeys(note.split(" samples ")[-1] for note in self.batch.warnings))
             outcomes.complaints[
                 f"Some samples have no protection history, so they count as failing at once. They {causes}"
-            ] += int(failed.sum())
+            ] += failures
         for pit in self.pits.values():
             for sentence, flagged in pit.complaints.items():
-                if np.any(flagged):
+                if np.count_nonzero(flagged):
                     outcomes.complaints[sentence] += int(np.broadcast_to(flagged, failed.shape).sum())
 
     def potential_at(self, point: str, time: float) -> Array:
@@ -65,10 +65,16 @@ class Histories:
         self, outcomes: Outcomes, rates: tuple[str, ...], points: list[str]
     ) -> Iterator[tuple[Any, str, Array]]:
         yield outcomes.times, ANODES_SPENT, self._anodes_spent()
+        needs: dict[tuple[str, str], Array] = {}
         for point in points:
-            lost, pit = self._protection_lost(point), self.pits[self.zones[point]]
+            zone, index = self.zones[point], self._index(point)
+            lost, pit = self._protection_lost(point), self.pits[zone]
             for rate in rates:
-                depth, trained = (self._time_of(rate, point, dose) for dose in ("depth", "trained"))
+                if (rate, zone) not in needs:
+                    needs[rate, zone] = self._charges_for(rate, point)
+                depth, trained = time_of_charge(
+                    self.batch.time, self.batch.charge, index, needs[rate, zone], self.horizon
+                )
                 yield outcomes.times, f"{rate}.{point}.protection_lost", lost
                 yield outcomes.times, f"{rate}.{point}.depth", depth
                 yield outcomes.times, f"{rate}.{point}.crack", np.where(pit.cracks, trained, np.inf)
@@ -83,7 +89,7 @@ class Histories:
             spent = first_crossing(
                 batch.time, -batch.anode_fraction.max(axis=1)[:, None], 0, np.zeros(len(spent))
             )
-        return self._ranked(spent, batch.anode_fraction[:, :, -1].mean(axis=1))
+        return self._ranked(spent, batch.anode_fraction[:, :, -1].sum(axis=1) / batch.ring_spent.shape[1])
 
     def _protection_lost(self, point: str) -> Array:
         batch, index = self.batch, self._index(point)
@@ -96,33 +102,24 @@ class Histories:
             first_crossing(batch.time, batch.potential, index, level), level - batch.potential[:, index, -1]
         )
 
-    def _time_of(self, rate: str, point: str, dose: str) -> Array:
-        """When enough charge has passed for one of the pit's doses."""
-        batch, index, key = self.batch, self._index(point), (rate, self.zones[point], dose)
+    def _charges_for(self, rate: str, point: str) -> Array:
+        """The charges that give the pit its dose at the depth limit, and its trained dose."""
+        pit = self.pits[self.zones[point]]
+        dose = np.empty((2, len(self.batch.time)))
+        dose[0], dose[1] = pit.depth, pit.trained
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            if key not in self._needs:
-                self._needs[key] = np.full(
-                    len(batch.time), self._charge_for(rate, point, getattr(self.pits[key[1]], dose))
-                )
-            needed = self._needs[key]
-            return self._ranked(
-                first_crossing(batch.time, batch.charge, index, needed),
-                needed / batch.charge[:, index, -1] - 1,
-            )
-
-    def _charge_for(self, rate: str, point: str, dose: Array) -> Array:
-        clock = dose / self._speed(rate, self.zones[point])
-        if rate == "calibrated":  # the clock is T(τ), and τ is the time that the charge takes unprotected
-            clock = (self.values["t_lag"] + YEAR * (clock / YEAR) ** (1 / self.values["m"])) * self._free(
-                point
-            )
+            clock = dose / self._speed(rate, self.zones[point])
+            if rate == "calibrated":  # the clock is T(τ), and τ is the time that the charge takes unprotected
+                unprotected = self.values["t_lag"] + YEAR * (clock / YEAR) ** (1 / self.values["m"])
+                clock = unprotected * self._free(point)
         return np.where(dose > 0, clock, 0.0)
 
     def _speed(self, rate: str, zone: str) -> Array:
+        values = self.values
         if rate == "current":
-            return speed_from_current(self.values["pitting_factor"])
-        wander = np.exp(self.values.get("discrepancy", 0.0) * self.values.get("model_discrepancy", 0.0))
-        return front_speed_of(parameter_values(self.values, zone)) * wander
+            return speed_from_current(values["pitting_factor"])
+        wander = np.exp(values.get("discrepancy", 0.0) * values.get("model_discrepancy", 0.0))
+        return front_speed_at(values, self.drives[zone]) * wander
 
     def _free(self, point: str) -> Array:
         return self.batch.free_current[:, self._index(point)]

@@ -1,6 +1,7 @@
 """The times at which a monopile reaches its limit states, for many samples at once."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from mic_solver import _protection as protection
 from mic_solver._common import YEAR, Array
 from mic_solver._parameters import drive_of, front_speed_of
-from mic_solver._protection._structure import GEOMETRY, ZONES
+from mic_solver._protection._structure import GEOMETRY, ZONES, Monopile
 
 from .._errors import InputError, announce, suggest
 from ..models._coupon import kinetic_time
@@ -26,6 +27,7 @@ from ..models._inputs import (
 from ..models._monopile import PROTECTION_INPUTS, Fields, by_geometry, monopile_of, points_of, zone_at
 from ..sampling._designs import Values, generator, inside, size_of
 from ..sampling._distributions import Distribution, Normal, Uniform
+from ..sampling._threads import in_threads
 from ..study._keys import keys
 from ..study._physical import Life
 from ..study._study import Study
@@ -36,7 +38,8 @@ from ._pits import PIT_INPUTS, PitGrowth
 # What the laboratory passes on to the site.
 CARRIED = (*(name for name in PARAMETERS if name not in ENVIRONMENT), *KINETICS)
 LIFE_INPUTS = (*CARRIED, *PIT_INPUTS, *names_in("monopile", "life", *ZONES))
-_ROWS_AT_ONCE = 4096
+_BATCHED = tuple(name for name in PROTECTION_INPUTS if name not in GEOMETRY)
+_ROWS_AT_ONCE = 1280  # their histories stay in the processor's cache
 # Each geometry needs a field solve, so an uncertain one takes this many levels, by how many there are.
 _GEOMETRY_LEVELS = {1: 16, 2: 6, 3: 3}
 
@@ -61,6 +64,7 @@ class LifeModel:
         )
         self.inputs: dict[str, Distribution] = distributions(study, set(LIFE_INPUTS) - set(self._posterior))
         self._levels = {name: self._geometry_levels(name) for name in self.inputs if name in GEOMETRY}
+        self._counts = {name for name in self.inputs if keys()[name].is_count}
         self.inputs["field_error"] = Normal(0, 1)
         if self._posterior:
             self.inputs["calibration"] = Uniform(0, 1)
@@ -75,27 +79,23 @@ class LifeModel:
         for name in values:
             if name not in self.inputs:
                 raise InputError(f"{name!r} is not an uncertain input here; {suggest(name, self.inputs)}")
-        outcomes = self._outcomes(
-            {name: np.atleast_1d(np.asarray(x, dtype=float)) for name, x in values.items()}
-        )
-        outside = max((flags.mean() for flags in outcomes.outside.values()), default=0)
-        beyond = any(
-            ((bound <= self._options.horizon) & (bound < outcomes.times[event])).any()
-            for event, bound in outcomes.bounds.items()
-        )
-        announce(outcomes.complaints)
-        announce(
-            [f"{outside:.1%} of these pits lie outside the surrogate's training range."] if outside else []
-        )
-        announce(
-            ["Some of these pits outgrow the trained dose, and may fail sooner than is given."]
-            if beyond
-            else []
-        )
-        return {event: self._censored(times) for event, times in outcomes.times.items()}
+        outcomes = self._outcomes({name: np.array(x, dtype=float, ndmin=1) for name, x in values.items()})
+        announce([*outcomes.complaints, *self._surrogate_doubts(outcomes)])
+        times = np.array([outcomes.times[event] for event in self.events])
+        times[times > self._options.horizon] = np.inf
+        return dict(zip(self.events, times, strict=True))
 
-    def _censored(self, times: Array) -> Array:
-        return np.where(times > self._options.horizon, np.inf, times)
+    def _surrogate_doubts(self, outcomes: Outcomes) -> Iterator[str]:
+        if not outcomes.bounds:
+            return
+        outside = np.array(list(outcomes.outside.values()))
+        if np.count_nonzero(outside):
+            share = outside.mean(axis=1).max()
+            yield f"{share:.1%} of these pits lie outside the surrogate's training range."
+        bounds = np.array(list(outcomes.bounds.values()))
+        times = np.array([outcomes.times[event] for event in outcomes.bounds])
+        if np.count_nonzero((bounds <= self._options.horizon) & (bounds < times)):
+            yield "Some of these pits outgrow the trained dose, and may fail sooner than is given."
 
     def _draw(self, size: int, purpose: str = "life") -> Values:
         """Each input has its own stream, so two what-ifs differ only by what was changed."""
@@ -110,34 +110,36 @@ class LifeModel:
 
     def _histories(self, samples: Values, more_points: Mapping[str, float]) -> Iterator[Histories]:
         size = size_of(samples)
-        samples = {name: self._snapped(name, np.broadcast_to(x, size)) for name, x in samples.items()}
+        samples = {
+            name: self._snapped(name, x if len(x) == size else np.broadcast_to(x, size))
+            for name, x in samples.items()
+        }
         for rows, geometry in by_geometry(samples, size):
             pile = monopile_of(self._study, self._fixed | geometry) if geometry else self._pile
             points = (points_of(self._study, pile) if geometry else self._points) | dict(more_points)
-            zones = {name: zone_at(height) for name, height in points.items()}
-            for start in range(0, len(rows), _ROWS_AT_ONCE):
-                some = rows[start : start + _ROWS_AT_ONCE]
-                own = {name: column[some] for name, column in samples.items()}
-                varied = {n: own[n] for n in PROTECTION_INPUTS if n in own and n not in GEOMETRY}
-                varied = varied or {"anode_capacity": np.full(len(some), pile.anode_capacity)}
-                batch = protection.protection_batch(
-                    self._fields.of(pile), pile, varied, self._options.horizon, list(points.values())
-                )
-                values = self._completed(own)
-                pits = {
-                    zone: self._growth.doses(values, drive_of(parameter_values(values, zone)))
-                    for zone in set(zones.values())
-                }
-                yield Histories(
-                    some, values, batch, zones, pits, self._options.horizon, self._nominal.field_error
-                )
+            parts = [slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(rows), _ROWS_AT_ONCE)]
+            follow = partial(self._followed, samples, pile, self._fields.of(pile), points)
+            yield from in_threads(follow, [rows[part] if geometry else part for part in parts])
+
+    def _followed(
+        self, samples: Values, pile: Monopile, field: Any, points: dict[str, float], rows: Any
+    ) -> Histories:
+        own, horizon = {name: column[rows] for name, column in samples.items()}, self._options.horizon
+        varied = {name: own[name] for name in _BATCHED if name in own}
+        varied = varied or {"anode_capacity": np.full(size_of(own), pile.anode_capacity)}
+        batch = protection.protection_batch(field, pile, varied, horizon, list(points.values()))
+        values = self._completed(own)
+        zones = {name: zone_at(height) for name, height in points.items()}
+        drives = {zone: drive_of(parameter_values(values, zone)) for zone in set(zones.values())}
+        pits = {zone: self._growth.doses(values, drive) for zone, drive in drives.items()}
+        return Histories(rows, values, batch, zones, drives, pits, horizon, self._nominal.field_error)
 
     def _completed(self, samples: Values) -> dict[str, Any]:
         values: dict[str, Any] = self._fixed | self._middle | samples
         if self._posterior:
             count = size_of(self._posterior)
-            draw = np.clip(np.multiply(values["calibration"], count).astype(int), 0, count - 1)
-            values |= {name: column[draw] for name, column in self._posterior.items()}
+            draw = np.multiply(values["calibration"], count).astype(int)
+            values |= {name: column.take(draw, mode="clip") for name, column in self._posterior.items()}
         return values
 
     def _geometry_levels(self, name: str) -> Array:
@@ -150,7 +152,7 @@ class LifeModel:
             column = self._levels[name][
                 np.minimum((self.inputs[name].cdf(column) * count).astype(int), count - 1)
             ]
-        return np.round(column) if name in keys() and keys()[name].is_count else column
+        return np.round(column) if name in self._counts else column
 
 
 def rates_of(study: Study) -> tuple[str, ...]:

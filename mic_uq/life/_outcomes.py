@@ -36,5 +36,5 @@ class Outcomes:
         self, table: dict[str, np.ndarray], event: str, rows: np.ndarray | slice, values: np.ndarray
     ) -> None:
         if event not in table:
-            table[event] = np.empty(len(self.failed), dtype=np.asarray(values).dtype)
+            table[event] = np.empty(len(self.failed), dtype=values.dtype)
         table[event][rows] = values

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numba import njit
 
 from mic_solver._common import Array
 
@@ -19,7 +20,9 @@ _STALLED = (
     "an artefact of the diffuse interface, so those pits grow at the full rate of a flat front instead."
 )
 # Where only the drive varies, the surrogate is tabulated over it once.
-_LOG_DRIVES = np.linspace(np.log(0.1), np.log(1e3), 512)
+_LARGEST_TABULATED_DRIVE = 1e3
+_LOG_DRIVES = np.linspace(np.log(0.1), np.log(_LARGEST_TABULATED_DRIVE), 512)
+_MOST_TABLES = 64
 
 
 @dataclass(eq=False)
@@ -41,7 +44,7 @@ class PitGrowth:
 
     surrogate: PitSurrogate | None = None
     ell_factor: float = 1.0
-    _tables: dict[tuple[float, ...], tuple[Array, Array]] = field(default_factory=dict)
+    _tables: dict[tuple[float, ...], Array] = field(default_factory=dict)
 
     def doses(self, values: Mapping[str, Any], drive: Array) -> PitDoses:
         values, drive = {**values, "ell": values["ell"] * self.ell_factor}, drive * self.ell_factor
@@ -103,20 +106,28 @@ class PitGrowth:
             {_STALLED: radius <= critical},
         )
 
-    def _response(
-        self, surrogate: PitSurrogate, features: dict[str, Any], power: Array
-    ) -> tuple[Array, Array]:
+    def _response(self, surrogate: PitSurrogate, features: dict[str, Any], power: Array) -> Array:
+        """Its mean and its sd."""
         others = [power, *(value for name, value in features.items() if name != "drive")]
-        if any(np.ndim(value) for value in others) or np.max(features["drive"]) > np.exp(_LOG_DRIVES[-1]):
-            return surrogate.response(features, power)
-        if (key := tuple(map(float, others))) not in self._tables:
-            self._tables[key] = surrogate.response(features | {"drive": np.exp(_LOG_DRIVES)}, power)
-        position = np.atleast_1d(
-            (np.log(features["drive"]) - _LOG_DRIVES[0]) / (_LOG_DRIVES[1] - _LOG_DRIVES[0])
-        )
-        left = np.clip(position.astype(int), 0, len(_LOG_DRIVES) - 2)
-        share = (position - left)[:, None]
-        mean, sd = (
-            (1 - share) * table.take(left, 0) + share * table.take(left + 1, 0) for table in self._tables[key]
-        )
-        return mean, sd
+        varies = any(getattr(value, "ndim", 0) for value in others)
+        if varies or features["drive"].max() > _LARGEST_TABULATED_DRIVE:
+            return np.array(surrogate.response(features, power))
+        if (table := self._tables.get(key := tuple(map(float, others)))) is None:
+            if len(self._tables) >= _MOST_TABLES:
+                self._tables.clear()
+            table = np.array(surrogate.response(features | {"drive": np.exp(_LOG_DRIVES)}, power))
+            self._tables[key] = table
+        return _interpolated(table, np.atleast_1d(features["drive"]))
+
+
+@njit(cache=True)
+def _interpolated(table: Array, drives: Array) -> Array:
+    """Rows of ``table``, which runs over _LOG_DRIVES along its middle axis."""
+    found = np.empty((len(table), len(drives), table.shape[2]))
+    for row, drive in enumerate(drives):
+        position = (np.log(drive) - _LOG_DRIVES[0]) / (_LOG_DRIVES[1] - _LOG_DRIVES[0])
+        left = min(max(int(position), 0), len(_LOG_DRIVES) - 2)
+        for moment, column in np.ndindex(len(table), table.shape[2]):
+            low, high = table[moment, left, column], table[moment, left + 1, column]
+            found[moment, row, column] = low + (position - left) * (high - low)
+    return found

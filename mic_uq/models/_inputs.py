@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
+from functools import lru_cache
 from math import exp, log1p, sqrt
 from typing import Any
 
@@ -31,11 +32,15 @@ _FORMS: dict[str, list[set[str]]] = {
 def distributions(study: Study, names: Iterable[str] | None = None) -> dict[str, Distribution]:
     """The uncertain inputs among ``names``, in the study's order."""
     wanted = set(study.priors if names is None else names)
+    return {name: found for name, found in _distributions(study).items() if name in wanted}
+
+
+@lru_cache(maxsize=8)
+def _distributions(study: Study) -> dict[str, Distribution]:
     found = {}
     for name, prior in study.priors.items():
-        if name in wanted:
-            with study.at(f"[uncertain] {study.label(name)}"):
-                found[name] = _distribution(prior, keys()[name])
+        with study.at(f"[uncertain] {study.label(name)}"):
+            found[name] = _distribution(prior, keys()[name])
     return found
 
 

@@ -17,6 +17,7 @@ from ..study import _physical
 from ..study._study import Study
 from ._inputs import names_in
 
+_PAPER = Monopile()
 PROTECTION_INPUTS = tuple(name for name in names_in("monopile", *ZONES) if name in INPUTS)
 
 
@@ -27,7 +28,7 @@ def monopile_of(study: Study, values: Mapping[str, float]) -> Monopile:
     with study.at("[monopile]"):
         if changes["ring_heights"] and len(changes["ring_heights"]) != changes["rings"]:
             raise InputError("rings disagrees with the number of ring_heights; give only one of them")
-        return Monopile().with_values(changes)
+        return _PAPER.with_values(changes)
 
 
 def points_of(study: Study, pile: Monopile) -> dict[str, float]:

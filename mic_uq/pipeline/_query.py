@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,9 @@ _MOST_SCENARIOS = 10_000
 
 def open_life(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeModel:
     """The saved life model of a results folder, with ``settings`` changed as in ``query``."""
-    saved = SavedLife(Folder(Path(folder)).stage("life"))
+    saved = _opened(Path(folder))[0]
     announce(saved.warnings)
-    return saved.model(_variant(saved.study, settings or {}, "--set"))
+    return saved.model(_variant(saved.study, settings or {}, "--set"), keep_fields=False)
 
 
 def query(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeAnswer:
@@ -74,21 +75,26 @@ def query_table(folder: str | Path, table: str | Path, settings: Mapping[str, An
 
 def _opened(path: Path) -> tuple[SavedLife, StageResult | None]:
     folder = Folder(path)
-    return SavedLife(folder.stage("life")), folder.stage("inspection") if "inspection" in folder.manifest()[
-        "stages"
-    ] else None
+    stages = folder.manifest()["stages"]
+    files = (folder.stage_path(name) for name in ("life", "inspection"))
+    written = tuple(file.exists() and (file.resolve(), file.stat().st_mtime_ns) for file in files)
+    return _loaded(folder, stages.get("inspection"), (stages.get("life"), written))
+
+
+@lru_cache(maxsize=4)
+def _loaded(folder: Folder, inspection: str | None, version: object) -> tuple[SavedLife, StageResult | None]:
+    """Kept for the next query, until the folder's ``version`` changes."""
+    return SavedLife(folder.stage("life")), folder.stage("inspection") if inspection else None
 
 
 def _answer(saved: SavedLife, study: Study, surveys: StageResult | None) -> LifeAnswer:
-    known = list(saved.fields.known)
-    model = saved.model(study)
+    model = saved.model(study, keep_fields=False)
     answer = assess(model)[0]
     notes = [*_novelties(saved.study, study), *answer.warnings]
-    if len(saved.fields.known) > len(known):
+    if len(model._fields.known) > len(saved.fields.known):
         notes.insert(
             0, "This geometry lies outside the saved protection model, so its field was solved afresh."
         )
-        saved.fields.known = known
     if surveys:
         findings = [Finding(**finding) for finding in surveys.details["findings"]]
         if max(finding.time for finding in findings) > model._options.horizon:

@@ -22,19 +22,20 @@ class SavedLife:
         self._posterior, pit = under("posterior", life.arrays), under("pit", life.arrays)
         self._loaded = PitGrowth(PitSurrogate.from_arrays(pit)) if pit else None
 
-    def model(self, study: Study | None = None) -> LifeModel:
+    def model(self, study: Study | None = None, *, keep_fields: bool = True) -> LifeModel:
         study = study or self.study
         growth = self._loaded if is_loaded(study) else PitGrowth()
         if growth is None:
             raise InputError(
                 "these results hold no surrogate of a loaded pit; set strain in the study and run it again"
             )
-        return LifeModel(study, self._posterior, self.fields, growth)
+        fields = self.fields if keep_fields else Fields(list(self.fields.known))
+        return LifeModel(study, self._posterior, fields, growth)
 
 
 def check_structure(study: Study) -> None:
     options, middle = study.section(Life), medians(study)
-    for values in (nominal(study), middle):
+    for values in [middle] if (given := nominal(study)) == middle else [given, middle]:
         points_of(study, monopile_of(study, values))
     if "calibrated" in rates_of(study):
         for zone in ("submerged", "buried"):

@@ -88,7 +88,7 @@ def inside(probability: Array) -> Array:
 
 
 def size_of(values: Mapping[str, Array]) -> int:
-    return max((np.size(column) for column in values.values()), default=1)
+    return max(map(np.size, values.values()), default=1)
 
 
 def evaluate(model: Model, values: Values) -> Array:

@@ -40,7 +40,7 @@ class Distribution(ABC):
             density = self._log_density(value)
         return np.where((value >= self.low) & (value <= self.high) & ~np.isnan(density), density, -inf)
 
-    @property
+    @cached_property
     def median(self) -> float:
         return float(self.ppf(0.5))
 

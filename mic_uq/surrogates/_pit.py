@@ -67,11 +67,11 @@ class PitSurrogate:
         return columns(GaussianProcess.mean), columns(GaussianProcess.sd)
 
     def outside(self, features: Mapping[str, Any]) -> np.ndarray:
-        beyond = np.zeros(1, dtype=bool)
+        beyond: Any = False
         for name, (low, high) in self.ranges.items():
             slack = 1e-5 * high
-            beyond = beyond | (features[name] < low - slack) | (features[name] > high + slack)
-        return beyond
+            beyond = (features[name] < low - slack) | (features[name] > high + slack) | beyond
+        return np.atleast_1d(beyond)
 
     def to_arrays(self) -> Arrays:
         arrays = {

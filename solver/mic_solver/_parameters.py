@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,11 +97,10 @@ class Parameters:
         return replace(self, L0=speed / (self.omega * self.ell * wave))
 
 
-def drive_of(values: Mapping[str, ArrayLike]) -> Array:
+def drive_of(values: Mapping[str, Any]) -> Array:
     """``Parameters.drive`` for arrays of parameters, given by name."""
     N, Psi, Km, Y, b, q, c0, Gamma, ell = (
-        np.asarray(values[name], dtype=float)
-        for name in ("N", "Psi", "Km", "Y", "b", "q", "c0", "Gamma", "ell")
+        values[name] for name in ("N", "Psi", "Km", "Y", "b", "q", "c0", "Gamma", "ell")
     )
     abundance = c0 * (Y * q - b) / (Km * b)
     return np.where(abundance > 1, N * Psi * ell / (0.75 * Gamma) * (abundance - 0.5), 0.0)
@@ -109,4 +108,8 @@ def drive_of(values: Mapping[str, ArrayLike]) -> Array:
 
 def front_speed_of(values: Mapping[str, ArrayLike]) -> Array:
     """``Parameters.front_speed`` for arrays of parameters, given by name."""
-    return 0.75 * np.multiply(values["L0"], values["Gamma"]) * wave_speed(drive_of(values))
+    return front_speed_at(values, drive_of(values))
+
+
+def front_speed_at(values: Mapping[str, ArrayLike], drive: ArrayLike) -> Array:
+    return 0.75 * np.multiply(values["L0"], values["Gamma"]) * wave_speed(drive)

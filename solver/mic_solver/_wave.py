@@ -11,6 +11,7 @@ from ._common import FARADAY, IRON_MOLAR_MASS, STEEL_DENSITY, Array, SolverError
 _SPEED_PER_CURRENT = IRON_MOLAR_MASS / (2 * FARADAY * STEEL_DENSITY)
 _LARGEST_DRIVE = 1e5
 _TABLE_SIZE = 8192
+_NODES_PER_LOG = (_TABLE_SIZE - 1) / np.log1p(_LARGEST_DRIVE)
 
 
 def wave_speed(drive: ArrayLike) -> Array:
@@ -20,8 +21,8 @@ def wave_speed(drive: ArrayLike) -> Array:
     """
     drive = np.maximum(np.asarray(drive, dtype=float), 0.0)
     table = _scaled_speed_table()
-    position = np.fmin(np.log1p(drive) / np.log1p(_LARGEST_DRIVE), 1.0) * (_TABLE_SIZE - 1)
-    left = np.minimum(position.astype(np.intp), _TABLE_SIZE - 2)
+    position = np.fmin(np.log1p(drive) * _NODES_PER_LOG, _TABLE_SIZE - 1.000001)
+    left = position.astype(np.intp)
     scaled = table[left] + (position - left) * (table[left + 1] - table[left])
     return scaled * drive / np.sqrt(1 + drive)
 

@@ -1,5 +1,7 @@
 """What separate slender anodes add to the field of the smeared ring that stands for them."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from mic_solver._common import Array
@@ -11,6 +13,7 @@ def open_water_resistance(length: float, radius: Array | float) -> Array:
     return (np.log(2 * length / radius) - 1) / (2 * np.pi * length)
 
 
+@lru_cache(maxsize=1024)
 def neighbour_resistance(pile: Monopile, count: int) -> float:
     """An anode's potential from its ring's other anodes and all their images in the wall, per ampere in
     each and times the conductivity, less the smeared ring's share, which the finite elements hold."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from mic_solver._protection._full import (
     follow_anodes,
 )
 from mic_solver._protection._history import require_fit
-from mic_solver._protection._reduced import reduced_histories
+from mic_solver._protection._reduced import ReducedModel
 from mic_solver._protection._structure import GEOMETRY, Monopile, require_known, violations
 
 Mask = NDArray[np.bool_]
@@ -51,31 +52,75 @@ def protection_batch(
     elevations: ArrayLike,
 ) -> ProtectionBatch:
     """Histories of `monopile` with the inputs named in `samples` varied; none of them may be in GEOMETRY."""
-    require_fit(field, monopile)
-    heights = checked_request(field, horizon, elevations)
-    varied, n = _checked_samples(samples)
-    values, failed, warnings = _screened(monopile, varied, n)
-    first = np.broadcast_to(values["anodes_per_ring"], n)
-    second = np.broadcast_to(values.get("retrofit_anodes_per_ring", first), n)
-    change = np.broadcast_to(np.minimum(values["retrofit_time"], horizon), n)
-    if first.any() or second.any():
-        monopile.require_rings_fit()
-    cases = make_cases(monopile, values, first, 0.0, change)
-    knots, spent, full_model = _histories(field, monopile, cases, heights, warnings)
-    if np.any(change < horizon):
-        renewed = make_cases(monopile, values, np.where(change < horizon, second, 0), change, horizon)
-        later, spent_later, full_later = _histories(field, monopile, renewed, heights, warnings)
-        knots = _joined(knots, later, change, horizon)
-        spent = np.where((change < horizon)[:, None], change[:, None] + spent_later, spent)
-        full_model |= full_later
-    diverged = np.isnan(knots["anode_fraction"][:, 0, [0, -1]]).any(axis=1) & ~failed
-    if diverged.any():
-        warnings.append(f"The protection model did not converge for {diverged.sum()} of {n} samples.")
-    failed |= diverged
-    results = {**knots, "ring_spent": spent, "free_current": cases["free"][:, zones_at(heights)]}
-    for array in results.values():
-        array[failed] = np.nan
-    return ProtectionBatch(failed=failed, full_model=full_model, warnings=tuple(warnings), **results)
+    return _batches(field, monopile, horizon, tuple(np.ravel(elevations).tolist()))(samples)
+
+
+class _Batches:
+    """What the batches of one pile share, since a query asks for many small ones."""
+
+    def __init__(
+        self, field: CondensedField, pile: Monopile, horizon: float, heights: tuple[float, ...]
+    ) -> None:
+        require_fit(field, pile)
+        self._field, self._pile, self._horizon = field, pile, horizon
+        self._heights = checked_request(field, horizon, heights)
+        self._zones, self._nominal, self._curves = zones_at(self._heights), pile.values(), curve_table(pile)
+        self._reduced = ReducedModel(field, self._heights)
+
+    def __call__(self, samples: Mapping[str, ArrayLike]) -> ProtectionBatch:
+        pile, horizon = self._pile, self._horizon
+        varied, n = _checked_samples(samples)
+        values, failed, warnings = _screened(self._nominal, varied, n)
+        first, change = np.full(n, values["anodes_per_ring"]), np.minimum(values["retrofit_time"], horizon)
+        second = values.get("retrofit_anodes_per_ring", first)
+        if not pile.has_anodes and (first.any() or np.any(second)):
+            pile.require_rings_fit()
+        cases = make_cases(pile, values, first, 0.0, change)
+        knots, spent, full_model = self._histories(cases, warnings)
+        if np.count_nonzero(change < horizon):
+            change = np.broadcast_to(change, n)
+            renewed = make_cases(pile, values, np.where(change < horizon, second, 0), change, horizon)
+            later, spent_later, full_later = self._histories(renewed, warnings)
+            knots = _joined(knots, later, change, horizon)
+            spent = np.where((change < horizon)[:, None], change[:, None] + spent_later, spent)
+            full_model |= full_later
+        diverged = np.isnan(knots["anode_fraction"][:, 0, 0] + knots["anode_fraction"][:, 0, -1]) & ~failed
+        if count := np.count_nonzero(diverged):
+            warnings.append(f"The protection model did not converge for {count} of {n} samples.")
+        failed |= diverged
+        results = {**knots, "ring_spent": spent, "free_current": cases["free"][:, self._zones]}
+        if warnings:
+            for array in results.values():
+                array[failed] = np.nan
+        return ProtectionBatch(failed=failed, full_model=full_model, warnings=tuple(warnings), **results)
+
+    def _histories(self, cases: np.ndarray, warnings: list[str]) -> tuple[Knots, Array, Mask]:
+        """The reduced model where it vouches for itself, and the full model elsewhere."""
+        field, heights = self._field, self._heights
+        has_curve = any(zone.polarisation is not None for zone in self._pile.zones)
+        knots, spent, trusted = self._reduced.histories(cases, usable=not has_curve)
+        redone, coarse = {}, 0
+        for sample in (~trusted).nonzero()[0]:
+            try:
+                history, spent[sample] = follow_anodes(
+                    field, cases[sample], heights, self._curves, _TOLERANCE
+                )
+                redone[sample] = {name: history[name] for name in _SERIES}
+                coarse += band_error(field, cases[sample], heights, history, spent[sample]) > LARGE_ERROR
+            except SolverError:
+                redone[sample] = {name: np.full(1, np.nan) for name in _SERIES}
+        if coarse:
+            warnings.append(f"{COARSE_BANDS} This affects {coarse} of {len(cases)} samples.")
+        longest = max((len(history["time"]) for history in redone.values()), default=0)
+        if longest > knots["time"].shape[1]:
+            knots = {name: _padded(array, longest) for name, array in knots.items()}
+        for sample, history in redone.items():
+            for name in _SERIES:
+                knots[name][sample] = _padded(history[name], knots["time"].shape[1])
+        return knots, spent, ~trusted
+
+
+_batches = lru_cache(maxsize=64)(_Batches)
 
 
 def _checked_samples(samples: Mapping[str, ArrayLike]) -> tuple[dict[str, Array], int]:
@@ -92,43 +137,19 @@ def _checked_samples(samples: Mapping[str, ArrayLike]) -> tuple[dict[str, Array]
     return varied, min(shapes)[0]
 
 
-def _screened(pile: Monopile, varied: dict[str, Array], n: int) -> tuple[dict[str, Any], Mask, list[str]]:
+def _screened(
+    nominal: dict[str, float], varied: dict[str, Array], n: int
+) -> tuple[dict[str, Any], Mask, list[str]]:
     """All inputs, with the pile's own standing in for those of impossible samples."""
-    nominal = pile.values()
     failed, warnings = np.zeros(n, dtype=bool), []
     with np.errstate(invalid="ignore"):
-        for name, broken, rule in violations(nominal | varied):
-            if np.any(broken):
+        for name, broken, rule in violations(nominal | varied, varied):
+            if count := np.count_nonzero(broken):
                 failed |= broken
-                warnings.append(f"{np.sum(broken)} of {n} samples failed because {name} must be {rule}.")
-    if failed.any():
+                warnings.append(f"{count} of {n} samples failed because {name} must be {rule}.")
+    if warnings:
         varied = {name: np.where(failed, nominal.get(name, 0), values) for name, values in varied.items()}
     return nominal | varied, failed, warnings
-
-
-def _histories(
-    field: CondensedField, pile: Monopile, cases: np.ndarray, heights: Array, warnings: list[str]
-) -> tuple[Knots, Array, Mask]:
-    """The reduced model where it vouches for itself, and the full model elsewhere."""
-    has_curve = any(zone.polarisation is not None for zone in pile.zones)
-    knots, spent, trusted = reduced_histories(field, cases, heights, usable=not has_curve)
-    curves, redone, coarse = curve_table(pile), {}, 0
-    for sample in np.flatnonzero(~trusted):
-        try:
-            history, spent[sample] = follow_anodes(field, cases[sample], heights, curves, _TOLERANCE)
-            redone[sample] = {name: history[name] for name in _SERIES}
-            coarse += band_error(field, cases[sample], heights, history, spent[sample]) > LARGE_ERROR
-        except SolverError:
-            redone[sample] = {name: np.full(1, np.nan) for name in _SERIES}
-    if coarse:
-        warnings.append(f"{COARSE_BANDS} This affects {coarse} of {len(cases)} samples.")
-    longest = max((len(history["time"]) for history in redone.values()), default=0)
-    if longest > knots["time"].shape[1]:
-        knots = {name: _padded(array, longest) for name, array in knots.items()}
-    for sample, history in redone.items():
-        for name in _SERIES:
-            knots[name][sample] = _padded(history[name], knots["time"].shape[1])
-    return knots, spent, ~trusted
 
 
 def _padded(series: Array, length: int) -> Array:

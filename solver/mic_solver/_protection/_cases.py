@@ -60,7 +60,7 @@ def _add_anodes(cases: np.ndarray, pile: Monopile, values: Mapping[str, Any], co
     cases["ends"] = radius / length
     parallel = np.maximum(count, 1).astype(int)
     neighbours = np.zeros(parallel.max(initial=0) + 1)
-    for number in np.flatnonzero(np.bincount(parallel)):
+    for number in np.bincount(parallel).nonzero()[0]:
         neighbours[number] = neighbour_resistance(pile, int(number))
     conductance = parallel * cases["conductivity"][:, SUBMERGED]
     cases["film"] = values["anode_polarisation_resistance"] / (parallel * 2 * np.pi * radius * length)

@@ -13,7 +13,7 @@ _OPTIONS: dict[str, Any] = {
 _INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 #: For functions that Python calls.
-entry_point = njit(cache=True, **_OPTIONS)
+entry_point = njit(cache=True, nogil=True, **_OPTIONS)
 
 #: For functions that only compiled code calls: leaving out their wrappers shortens compilation.
 compiled = njit(**_INNER)

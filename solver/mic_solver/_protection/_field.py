@@ -1,6 +1,7 @@
 """The field in water and seabed, condensed onto bands of the wall and the anode rings."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -49,8 +50,8 @@ class CondensedField:
         return zones_at(self.band_edges[:-1])
 
     def fits(self, monopile: Monopile) -> bool:
-        wanted = geometry_of(monopile)
-        return wanted.shape == self.geometry.shape and np.allclose(wanted, self.geometry, rtol=1e-9, atol=0)
+        wanted, own = geometry_of(monopile).tolist(), self.geometry.tolist()
+        return len(wanted) == len(own) and all(map(math.isclose, wanted, own))
 
     def observers(self, elevations: Array) -> Array:
         """Weights on the rows that give the ports' potentials and then the wall's at `elevations`."""

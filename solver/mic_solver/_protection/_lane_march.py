@@ -9,7 +9,7 @@ from mic_solver._common import Array
 from mic_solver._protection import _lane_steps as steps
 from mic_solver._protection import _lanes as lanes
 from mic_solver._protection._compiled import compiled, entry_point
-from mic_solver._protection._lanes import FIRST_RING, LANES, WATER, exp
+from mic_solver._protection._lanes import FIRST_RING, LANES, WATER, exp, width
 
 MOST_KNOTS = 160
 
@@ -77,7 +77,7 @@ def _load_field(b: Any, s: int, table: Array, position: float, probes: np.ndarra
 def _corrode(b: Any, zones: np.ndarray, potential: Array, current: Array, charge: Array) -> None:
     for p in range(len(zones)):
         zone = min(max(zones[p], 0), 1)
-        for s in range(LANES):
+        for s in range(width(b)):
             exponent = min(b.steepness[s] * (potential[p, s] - b.equilibrium[s]), 30.0)
             anodic = min(b.exchange[s] * exp(exponent), b.demand[zone, s])
             anodic = anodic if b.alive[s] > 0 else b.demand[zone, s]
@@ -90,13 +90,13 @@ def _corrode(b: Any, zones: np.ndarray, potential: Array, current: Array, charge
 def _record(b: Any, potential: Array, charge: Array, knots: Array, knot: int) -> None:
     """The rows of `knots` are the time, the points' potentials, their charges and the rings' shares."""
     points = len(potential)
-    for s in range(LANES):
+    for s in range(width(b)):
         knots[0, knot, s] = b.duration[s] if b.time[s] >= b.duration[s] * (1 - 1e-12) else b.time[s]
     for p in range(points):
-        for s in range(LANES):
+        for s in range(width(b)):
             knots[1 + p, knot, s], knots[1 + points + p, knot, s] = potential[p, s], charge[p, s]
     for k in range(len(knots) - 1 - 2 * points):
-        for s in range(LANES):
+        for s in range(width(b)):
             knots[1 + 2 * points + k, knot, s] = b.left[k, s]
 
 
@@ -104,7 +104,7 @@ def _record(b: Any, potential: Array, charge: Array, knots: Array, knot: int) ->
 def _retire_lanes(b: Any, knots: Array, knot: int, out: Output, first: int) -> bool:
     """Close each lane that has ended or lost trust at this knot, and return whether all are closed."""
     length, trusted, ring_spent, closed = out.length, out.trusted, out.ring_spent, True
-    for s in range(min(LANES, len(length) - first)):
+    for s in range(width(b)):
         if b.length[s] > 0:
             continue
         sound = b.doubt[0, s] <= 1 and b.doubt[1, s] <= 1 and b.doubt[2, s] <= 1 and b.doubt[3, s] <= 1
@@ -144,8 +144,9 @@ def march_lanes(block: Any, field: ReducedField, cases: Any, times: Array, out: 
     # Rows of a power of two in length would all fall on the same few cache lines.
     knots = np.empty((1 + 2 * points + rings, MOST_KNOTS + 1, LANES + 8))
     for first in range(0, len(cases), LANES):
-        for s in range(LANES):
-            sample = min(first + s, len(cases) - 1)
+        b.in_use = len(cases) - first
+        for s in range(width(b)):
+            sample = first + s
             _load_case(b, s, cases[sample], field.areas)
             _load_field(b, s, field.table, field.position[sample], probes)
             for p in range(points):

@@ -54,11 +54,18 @@ BLOCK = np.dtype(
         for shape, names in fields.items()
         for name in names
     ]
+    + [("in_use", "i8")]
 )
 
 _OPEN_CIRCUIT = 1e9  # ohms
 _ONE = np.float32(1)
 _ATANH = tuple(np.float32(4 / n) for n in (1, 3, 5, 7, 9))
+
+
+@compiled
+def width(b: Any) -> int:
+    """The lanes in use; the bounds tell the compiler that no two fields overlap."""
+    return min(max(b.in_use, 1), LANES)
 
 
 @compiled
@@ -84,11 +91,11 @@ def _log(x: Any) -> Any:
 def ring_resistances(b: Any, rings: int) -> None:
     """At the masses in `guess`."""
     for k in range(rings):
-        for s in range(LANES):
+        for s in range(width(b)):
             b.own[k, s] = math.sqrt(np.float32(1 - b.utilisation[s] * (1 - max(b.guess[k, s], 0.0))))
-        for s in range(LANES):
+        for s in range(width(b)):
             b.sum[s] = _log(b.own[k, s])
-        for s in range(LANES):
+        for s in range(width(b)):
             film = b.film[s] / (b.own[k, s] * (1 + b.ends[s] * b.own[k, s]))
             own = max(film + b.near[s] - b.thinning[s] * b.sum[s], LEAST_FILM * film)
             b.own[k, s] = own + _OPEN_CIRCUIT * (b.left[k, s] <= 0)
@@ -99,15 +106,15 @@ def factorise_rings(b: Any, rings: int) -> None:
     """Cholesky's factor, with its diagonal inverted."""
     for i in range(rings):
         for j in range(i + 1):
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.sum[s] = b.resistance[FIRST_RING + i, FIRST_RING + j, s]
             for k in range(j):
-                for s in range(LANES):
+                for s in range(width(b)):
                     b.sum[s] -= b.lower[i, k, s] * b.lower[j, k, s]
             if j < i:
-                for s in range(LANES):
+                for s in range(width(b)):
                     b.lower[i, j, s] = b.sum[s] * b.lower[j, j, s]
-        for s in range(LANES):
+        for s in range(width(b)):
             b.lower[i, i, s] = _ONE / math.sqrt(b.sum[s] + b.own[i, s])
 
 
@@ -119,20 +126,20 @@ def eliminate_rings(b: Any, rings: int) -> None:
     """
     for c in range(3):
         for i in range(rings):
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.sum[s] = b.resistance[FIRST_RING + i, c, s] if c < 2 else _ONE
             for k in range(i):
-                for s in range(LANES):
+                for s in range(width(b)):
                     b.sum[s] -= b.lower[i, k, s] * b.columns[c, k, s]
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.columns[c, i, s] = b.sum[s] * b.lower[i, i, s]
         for d in range(c + 1):
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.gram[c, d, s] = 0.0
             for i in range(rings):
-                for s in range(LANES):
+                for s in range(width(b)):
                     b.gram[c, d, s] += b.columns[c, i, s] * b.columns[d, i, s]
-    for s in range(LANES):
+    for s in range(width(b)):
         water, mud, total = 1 - b.gram[2, WATER, s], 1 - b.gram[2, MUD, s], b.gram[2, 2, s]
         b.impedance[0, s] = b.resistance[WATER, WATER, s] - b.gram[WATER, WATER, s] + water * water / total
         b.impedance[1, s] = b.resistance[MUD, WATER, s] - b.gram[MUD, WATER, s] + mud * water / total
@@ -153,14 +160,14 @@ def newton_on_zones(b: Any) -> bool:
     The tangent is never taken above free corrosion, and no intake may be negative.
     """
     for z in range(2):
-        for s in range(LANES):
+        for s in range(width(b)):
             exponent = _mean_exponent(b, z, s)
             anodic = b.exchange[s] * exp(exponent)
             offset = b.equilibrium[s] - b.anode_potential[s] - b.steepness[s] * b.variance[z, s] / 2
             above_anode = exponent + b.steepness[s] * offset
             b.stiffness[z, s] = b.bare[z, s] * b.steepness[s] * anodic
             b.intake[z, s] = b.bare[z, s] * (b.demand[z, s] - anodic * (1 - above_anode))
-    for s in range(LANES):
+    for s in range(width(b)):
         ww, wm, mm = b.impedance[0, s], b.impedance[1, s], b.impedance[2, s]
         kw, km, dw, dm = b.stiffness[WATER, s], b.stiffness[MUD, s], b.intake[WATER, s], b.intake[MUD, s]
         determinant = (1 + kw * ww) * (1 + km * mm) - kw * km * wm * wm
@@ -174,7 +181,7 @@ def newton_on_zones(b: Any) -> bool:
         b.intake[WATER, s], b.intake[MUD, s] = water, mud
         b.potential[WATER, s], b.potential[MUD, s] = in_water, in_mud
     unsettled = 0.0
-    for s in range(LANES):
+    for s in range(width(b)):
         unsettled += b.unsettled[s]
     return unsettled == 0
 
@@ -183,11 +190,11 @@ def newton_on_zones(b: Any) -> bool:
 def guess_zones(b: Any) -> None:
     """From the current densities of the last solve."""
     for z in range(2):
-        for s in range(LANES):
+        for s in range(width(b)):
             coated = b.coating[z, s] + b.coating_rate[z, s] * (b.time[s] + b.planned[s])
             b.bare[z, s] = b.area[z, s] * min(coated, 1.0)
     for z in range(2):
-        for s in range(LANES):
+        for s in range(width(b)):
             water, mud = b.bare[WATER, s] * b.density[WATER, s], b.bare[MUD, s] * b.density[MUD, s]
             b.potential[z, s] = b.anode_potential[s] + b.impedance[z, s] * water + b.impedance[z + 1, s] * mud
 
@@ -195,7 +202,7 @@ def guess_zones(b: Any) -> None:
 @compiled
 def settle_zones(b: Any) -> None:
     for z in range(2):
-        for s in range(LANES):
+        for s in range(width(b)):
             b.anodic[z, s] = b.exchange[s] * exp(_mean_exponent(b, z, s))
             b.density[z, s] = b.demand[z, s] - b.anodic[z, s]
             b.flow[z, s] = -b.intake[z, s]
@@ -203,31 +210,31 @@ def settle_zones(b: Any) -> None:
 
 @compiled
 def ring_currents(b: Any, rings: int) -> None:
-    for s in range(LANES):
+    for s in range(width(b)):
         drawn = (1 - b.gram[2, WATER, s]) * b.intake[WATER, s] + (1 - b.gram[2, MUD, s]) * b.intake[MUD, s]
         b.drive[2, s] = b.level[s] = drawn / b.gram[2, 2, s]
         b.drive[WATER, s], b.drive[MUD, s] = b.intake[WATER, s], b.intake[MUD, s]
     for back in range(rings):
         i = max(rings - 1 - back, 0)
-        for s in range(LANES):
+        for s in range(width(b)):
             coupled = b.columns[WATER, i, s] * b.drive[WATER, s] + b.columns[MUD, i, s] * b.drive[MUD, s]
             b.sum[s] = coupled + b.columns[2, i, s] * b.drive[2, s]
         for k in range(i + 1, rings):
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.sum[s] -= b.lower[k, i, s] * b.flow[FIRST_RING + k, s]
-        for s in range(LANES):
+        for s in range(width(b)):
             b.flow[FIRST_RING + i, s] = b.sum[s] * b.lower[i, i, s]
 
 
 @compiled
 def profile_current(b: Any, rings: int) -> None:
     """The deep wall is less polarised than the shallow, and so draws less: correct for it to first order."""
-    for s in range(LANES):
+    for s in range(width(b)):
         b.flow[PROFILE, s] = b.sum[s] = 0.0
     for j in range(FIRST_RING + rings):
-        for s in range(LANES):
+        for s in range(width(b)):
             b.sum[s] -= b.resistance[PROFILE, j, s] * b.flow[j, s]
-    for s in range(LANES):
+    for s in range(width(b)):
         stiffness = b.bare[MUD, s] * b.steepness[s] * b.anodic[MUD, s]
         b.tilt[s] = b.sum[s] / (1 + stiffness * b.resistance[PROFILE, PROFILE, s])
         b.flow[PROFILE, s] = stiffness * b.tilt[s]
@@ -238,10 +245,10 @@ def profile_current(b: Any, rings: int) -> None:
 def observe(b: Any, rings: int, probes: np.ndarray, potential: Array) -> None:
     """The potential (point, lane) at the points whose resistances are `probes`."""
     for p in range(len(probes)):
-        for s in range(LANES):
+        for s in range(width(b)):
             b.sum[s] = 0.0
         for j in range(FIRST_RING + rings):
-            for s in range(LANES):
+            for s in range(width(b)):
                 b.sum[s] += probes[p, j, s] * b.flow[j, s]
-        for s in range(LANES):
+        for s in range(width(b)):
             potential[p, s] = b.anode_potential[s] + b.level[s] - b.sum[s]

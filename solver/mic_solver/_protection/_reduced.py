@@ -1,81 +1,82 @@
 """Projects the condensed field onto the reduced model's few ports, and runs that model."""
 
+import math
+from functools import cache
+
 import numpy as np
 
 from mic_solver._common import Array
 from mic_solver._protection._field import CondensedField, zones_at
 from mic_solver._protection._full import Knots
 from mic_solver._protection._lane_march import Output, ReducedField, march_lanes
-from mic_solver._protection._lanes import BLOCK, FIRST_RING, LANES, MOST_RINGS, MUD, PROFILE, WATER
+from mic_solver._protection._lanes import BLOCK, FIRST_RING, MOST_RINGS, MUD, PROFILE, WATER
 from mic_solver._protection._structure import BURIED, SUBMERGED
 
-_STEEPEST_TAFEL = 0.25  # V a decade; on steeper Tafel lines a millivolt is 1% of the dose
+_MOST_STEEPNESS = math.log(10) / 0.25  # on Tafel lines steeper than 0.25 V, a millivolt is 1% of the dose
 _MOST_UTILISATION = 0.99
 _TABLE_SPACING = 0.04  # in the logarithm of the conductivities' ratio
+_TABLE_PAGE = 32  # nodes that are tabulated at once
 _TYPICAL = np.array([[1.0, 0.3]])  # relative conductivities for the shapes of the modes
 
 
-def reduced_histories(
-    field: CondensedField, cases: np.ndarray, heights: Array, *, usable: bool
-) -> tuple[Knots, Array, np.ndarray]:
-    """Knots, the times that rings are spent, and whether each sample's result can be trusted."""
-    points, rings = len(heights), field.ports - field.bands
-    suited = (cases["steepness"] <= np.log(10) / _STEEPEST_TAFEL) | (cases["ring_charge"] == 0)
-    suited &= (cases["utilisation"] <= _MOST_UTILISATION) & (usable and rings <= MOST_RINGS)
-    if suited.any():
-        reduced = _project(field, cases["conductivity"], heights)
-        # A pilot finds how many knots to make room for; if it was too few, run again.
-        stride = max(1, -(-len(cases) // LANES))
-        pilot = _run(reduced._replace(position=reduced.position[::stride].copy()), cases[::stride].copy(), 1)
-        longest = _knots_needed(pilot)
-        out = _run(reduced, cases, longest + max(3, longest - int(np.median(pilot.length))))
-        if _knots_needed(out) > out.time.shape[1]:
-            out = _run(reduced, cases, _knots_needed(out))
-    else:
-        out = _empty(len(cases), points, rings, 2)
-    knots = {name: getattr(out, name) for name in ("time", "potential", "charge", "anode_fraction")}
-    return knots, out.ring_spent, out.trusted & suited
+class ReducedModel:
+    """Of one field, observed at fixed heights."""
 
+    def __init__(self, field: CondensedField, heights: Array) -> None:
+        self._field, self._zones, self._rings = field, zones_at(heights), field.ports - field.bands
+        observers = field.observers(heights)
+        typical = field.resistance(_TYPICAL, observers[: field.bands], np.eye(field.ports))[0]
+        areas = np.array([field.band_areas * (field.band_zones == zone) for zone in (SUBMERGED, BURIED)])
+        self._ports = _ports(field, typical, areas)
+        self._rows = np.vstack([self._ports.T @ observers[: field.ports], observers[field.ports :]])
+        self._constants = (*_unevenness(field, typical, self._ports), areas.sum(axis=1), self._zones)
+        self._table = cache(self._tabulated)
+        self._room = 32  # knots; the last batch shows how many the next will need
 
-def _knots_needed(out: Output) -> int:
-    return int(out.length[out.trusted].max(initial=2))
+    def histories(self, cases: np.ndarray, *, usable: bool) -> tuple[Knots, Array, np.ndarray]:
+        """Knots, the times that rings are spent, and whether each sample's result can be trusted."""
+        suited = (cases["steepness"] <= _MOST_STEEPNESS) | (cases["ring_charge"] == 0)
+        suited &= (cases["utilisation"] <= _MOST_UTILISATION) & (usable and self._rings <= MOST_RINGS)
+        out = self._marched(cases) if suited.any() else self._empty(len(cases), 2)
+        knots = {name: getattr(out, name) for name in ("time", "potential", "charge", "anode_fraction")}
+        return knots, out.ring_spent, out.trusted & suited
 
+    def _marched(self, cases: np.ndarray) -> Output:
+        conductivity = cases["conductivity"]
+        # The lattice is fixed, so a sample's result does not depend on the others in its batch.
+        position = np.log(conductivity[:, BURIED] / conductivity[:, SUBMERGED]) / _TABLE_SPACING
+        first, last = (
+            _TABLE_PAGE * math.floor(end / _TABLE_PAGE) for end in (position.min(), position.max())
+        )
+        field = ReducedField(self._table(first, last + _TABLE_PAGE), position - first, *self._constants)
+        while True:
+            out = self._empty(len(cases), self._room)
+            march_lanes(np.zeros(1, BLOCK), field, cases, out.time.reshape(len(cases), 1, -1), out)
+            needed = int(out.length[out.trusted].max(initial=2))
+            self._room = needed + 3
+            if needed <= out.time.shape[1]:
+                return out
 
-def _empty(n: int, points: int, rings: int, knots: int) -> Output:
-    return Output(
-        time=np.empty((n, knots)),
-        potential=np.empty((n, points, knots)),
-        charge=np.empty((n, points, knots)),
-        anode_fraction=np.empty((n, rings, knots)),
-        ring_spent=np.empty((n, rings)),
-        length=np.ones(n, int),
-        trusted=np.zeros(n, bool),
-    )
+    def _empty(self, n: int, knots: int) -> Output:
+        return Output(
+            time=np.empty((n, knots)),
+            potential=np.empty((n, len(self._zones), knots)),
+            charge=np.empty((n, len(self._zones), knots)),
+            anode_fraction=np.empty((n, self._rings, knots)),
+            ring_spent=np.empty((n, self._rings)),
+            length=np.ones(n, int),
+            trusted=np.zeros(n, bool),
+        )
 
-
-def _run(reduced: ReducedField, cases: np.ndarray, knots: int) -> Output:
-    out = _empty(len(cases), len(reduced.point_zones), reduced.table.shape[2] - FIRST_RING, knots)
-    march_lanes(np.zeros(1, BLOCK), reduced, cases, out.time.reshape(len(cases), 1, knots), out)
-    return out
-
-
-def _project(field: CondensedField, conductivity: Array, heights: Array) -> ReducedField:
-    observers = field.observers(heights)
-    typical = field.resistance(_TYPICAL, observers[: field.bands], np.eye(field.ports))[0]
-    areas = np.array([field.band_areas * (field.band_zones == zone) for zone in (SUBMERGED, BURIED)])
-    ports = _ports(field, typical, areas)
-    # The lattice is fixed, so a sample's result does not depend on the others in its batch.
-    position = np.log(conductivity[:, BURIED] / conductivity[:, SUBMERGED]) / _TABLE_SPACING
-    nodes = np.arange(np.floor(position.min()), np.floor(position.max()) + 2)
-    pairs = np.column_stack([np.ones(len(nodes)), np.exp(_TABLE_SPACING * nodes)])
-    rows = np.vstack([ports.T @ observers[: field.ports], observers[field.ports :]])
-    table = field.resistance(pairs, rows, ports)
-    # The profile's current is a late correction that leaves the anodes' potential where it was.
-    first_point = ports.shape[1]
-    table[:, first_point:, PROFILE] -= table[:, FIRST_RING:first_point, PROFILE].mean(axis=1, keepdims=True)
-    unevenness, compliance = _unevenness(field, typical, ports)
-    position -= nodes[0]
-    return ReducedField(table, position, unevenness, compliance, areas.sum(axis=1), zones_at(heights))
+    def _tabulated(self, first: int, last: int) -> Array:
+        ratios = np.exp(_TABLE_SPACING * np.arange(first, last + 2))
+        table = self._field.resistance(
+            np.column_stack([np.ones_like(ratios), ratios]), self._rows, self._ports
+        )
+        # The profile's current is a late correction that leaves the anodes' potential where it was.
+        point = self._ports.shape[1]
+        table[:, point:, PROFILE] -= table[:, FIRST_RING:point, PROFILE].mean(axis=1, keepdims=True)
+        return table
 
 
 def _ports(field: CondensedField, typical: Array, areas: Array) -> Array:

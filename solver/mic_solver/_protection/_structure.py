@@ -103,7 +103,7 @@ class Monopile:
             object.__setattr__(self, "ring_heights", tuple(sorted(map(float, self.ring_heights))))
             object.__setattr__(self, "rings", len(self.ring_heights))
         values = self.values()
-        _raise_first(violations(values), values)
+        _raise_first(violations(values, values), values)
         for name in ("rings", *_COUNTS):
             if name in values:
                 object.__setattr__(self, name, int(values[name]))
@@ -184,9 +184,9 @@ def require_known(values: Mapping[str, Any]) -> None:
             raise ValueError(f"{name} is not an input of the monopile{hint}")
 
 
-def violations(values: Mapping[str, Any]) -> Iterator[Violation]:
-    """(name, where it is broken, rule) for each rule on the inputs, which may be numbers or arrays."""
-    yield from _out_of_range(values)
+def violations(values: Mapping[str, Any], changed: Mapping[str, Any]) -> Iterator[Violation]:
+    """(name, where it is broken, rule) for each rule that the ``changed`` numbers or arrays could break."""
+    yield from _out_of_range(changed)
     width, standoff = values["anode_diameter"], values["anode_standoff"]
     yield "anode_diameter", width >= 2 * standoff, "less than twice anode_standoff (wall to anode axis)"
     yield "anode_diameter", width > values["anode_length"] / 2, "at most half of anode_length"

@@ -1,0 +1,94 @@
+"""The pit solver beside FiPy, and beside itself without its shortcuts: python benchmarks/pit_peers.py
+
+FiPy is no dependency of mic-uq; install it with `pip install fipy`.
+"""
+
+import os
+import time
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+from pit import BURIED, REFERENCE, timed, warm_up
+from threadpoolctl import threadpool_limits
+
+from mic_solver import wave_speed
+from mic_solver._field._grid import Grid
+from mic_solver._mechanics._quadtree import Frame
+from mic_solver._mechanics._system import System
+from mic_solver._pit import Pit
+
+RADIUS, DOSE = 5.0, 5.0  # ℓ
+END_TIME = DOSE * BURIED.ell / BURIED.front_speed
+TOLERANCE = 0.01  # of the growth in depth
+
+
+def our_growth(refinement: float) -> tuple[float, float]:
+    result, seconds = timed(BURIED, Pit(stop_depth=110e-6), end_time=END_TIME, refinement=refinement)
+    return result.depth[-1] / BURIED.ell - RADIUS, seconds
+
+
+def fipy_growth(spacing: float, steps: int) -> tuple[float, float]:
+    """Implicit diffusion and a linearised source, after the phase-field examples of FiPy's manual."""
+    os.environ.setdefault("FIPY_SOLVERS", "scipy")
+    import fipy
+
+    start, count, drive = time.process_time(), round(12 / spacing), BURIED.drive
+    mesh = fipy.Grid2D(dx=spacing, dy=spacing, nx=count, ny=count)
+    phi = fipy.CellVariable(
+        mesh=mesh, value=(1 + np.tanh(2 * (np.hypot(*mesh.cellCenters.value) - RADIUS))) / 2
+    )
+    rate = -32 * (1 - 2 * phi) - 30 * drive * phi * (1 - phi)
+    growing = rate * phi * (rate > 0)
+    source = growing + fipy.ImplicitSourceTerm(rate * (1 - phi) * (rate <= 0) - growing)
+    equation = fipy.TransientTerm() == fipy.DiffusionTerm(2.0) + source
+    solver = fipy.LinearPCGSolver(tolerance=1e-7, criterion="RHS")
+    for _ in range(steps):
+        equation.solve(phi, dt=DOSE / float(wave_speed(drive)) / steps, solver=solver)
+    axis = np.maximum.accumulate(phi.value[:count])
+    depth = np.hypot(np.interp(0.5, axis, spacing * (np.arange(count) + 0.5)), spacing / 2)
+    return depth - RADIUS, time.process_time() - start
+
+
+def against_fipy() -> None:
+    exact = our_growth(4)[0]
+    growth, ours = min((our_growth(1) for _ in range(3)), key=lambda run: run[1])
+    print(f"Stress-free pit, mic-uq: error {growth / exact - 1:+.2%} in {ours:.3f} s")
+    for spacing, steps in ((0.2, 100), (0.15, 200), (0.1, 400), (0.1, 800), (0.07, 1600)):
+        growth, seconds = fipy_growth(spacing, steps)
+        error = growth / exact - 1
+        print(
+            f"FiPy, {spacing}ℓ and {steps} steps: {error:+.2%} in {seconds:.1f} s, {seconds / ours:.0f} times"
+        )
+        if abs(error) < TOLERANCE:
+            return
+
+
+def against_no_shortcuts() -> None:
+    """Every node is stepped, cells are finest wherever the pit could reach, and no ordering is kept."""
+    pit = replace(REFERENCE, stop_depth=150e-6)
+    band, refined, factorise = Grid.band, Frame.refined, System.factorise
+    everywhere = np.indices((18, 18)).reshape(2, -1).T.astype(float)
+
+    def afresh(system: System, stiffness: np.ndarray) -> None:
+        system._factors = None
+        factorise(system, stiffness)
+
+    fast, ours = timed(BURIED, pit, stop_at_crack=True)
+    with (
+        patch.object(Grid, "band", lambda grid, field, *_: band(grid, field, -np.inf, np.inf, 0)),
+        patch.object(
+            Frame, "refined", lambda frame, _, __, *rest: refined(frame, everywhere, np.ones(18**2), *rest)
+        ),
+        patch.object(System, "factorise", afresh),
+    ):
+        plain, seconds = timed(BURIED, pit, stop_at_crack=True)
+    print(f"Loaded pit: {ours:.1f} s, and {seconds:.1f} s without shortcuts, {seconds / ours:.0f} times")
+    print(f"Their crack doses differ by {fast.crack_dose / plain.crack_dose - 1:+.2%}")
+
+
+if __name__ == "__main__":
+    warm_up()
+    against_no_shortcuts()
+    with threadpool_limits(1):
+        against_fipy()
