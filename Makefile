@@ -18,9 +18,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+BENCHMARKS := coupon query pit coupon_peers pit_peers surrogate_peers calibration_peers workers growth scaling
+
 bench: $(VENV)/installed
-	$(BIN)/python benchmarks/coupon.py
-	$(BIN)/python benchmarks/query.py
+	$(BIN)/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

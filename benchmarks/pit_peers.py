@@ -1,7 +1,4 @@
-"""The pit solver beside FiPy, and beside itself without its shortcuts: python benchmarks/pit_peers.py
-
-FiPy is no dependency of mic-uq; install it with `pip install fipy`.
-"""
+"""The pit solver beside FiPy, and beside itself without its shortcuts."""
 
 import os
 import time
@@ -21,6 +18,7 @@ from mic_solver._pit import Pit
 RADIUS, DOSE = 5.0, 5.0  # ℓ
 END_TIME = DOSE * BURIED.ell / BURIED.front_speed
 TOLERANCE = 0.01  # of the growth in depth
+PATIENCE = 40.0  # seconds, after which FiPy is not refined further
 
 
 def our_growth(refinement: float) -> tuple[float, float]:
@@ -60,7 +58,7 @@ def against_fipy() -> None:
         print(
             f"FiPy, {spacing}ℓ and {steps} steps: {error:+.2%} in {seconds:.1f} s, {seconds / ours:.0f} times"
         )
-        if abs(error) < TOLERANCE:
+        if abs(error) < TOLERANCE or seconds > PATIENCE:
             return
 
 

@@ -1,5 +1,6 @@
 """A surrogate of the coupon's whole depth curve."""
 
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -95,9 +96,10 @@ class DepthSurrogate(Surrogate):
 
     def _decode(self, values: Values, targets: Array) -> Array:
         dose, ell = self._plentiful(values, self.times)
-        depth = np.where(dose > 0, (dose + ell) * np.exp(targets @ self._interpolation()) - ell, 0.0)
+        depth = np.where(dose > 0, (dose + ell) * np.exp(targets @ self._interpolation) - ell, 0.0)
         return np.clip(depth, 0, np.reshape(self._all(values).get("metal", np.inf), (-1, 1)))
 
+    @cached_property
     def _interpolation(self) -> Array:
         """Weights that carry the grid's values to ``times``: a spline in ln t, and a line back to t = 0."""
         from scipy.interpolate import CubicSpline
