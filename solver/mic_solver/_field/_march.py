@@ -25,6 +25,7 @@ _DRIVE_TOLERANCE = 0.01
 _SPEED_PER_DRIVE = 1.5  # the largest slope of V(Δ)
 _PROFILE_DRIFT = 0.03
 _ATTEMPTS = 12
+_LARGEST_MOBILITY = 1e5  # explicit steps shrink with it, so beyond this a run would never end
 
 
 class Loading(Protocol):
@@ -117,6 +118,8 @@ class March:
         corrected, loading = predicted, None
         if self.loading:
             loading = self.loading.following(predicted, band, duration)
+            if not loading.mobility.cap < _LARGEST_MOBILITY:
+                raise SolverError(f"stress multiplied the mobility by more than {_LARGEST_MOBILITY:g}")
             corrected = field.advanced(band, duration, start, _on_band(loading, band), grains, drive)
         if not np.isfinite(corrected.distance[band.nodes]).all():
             raise SolverError("the phase field did not stay finite")

@@ -17,7 +17,7 @@ Probe = Callable[[Array], tuple[Array, Array]]
 _INTERFACE = (0.05, 0.95)
 _METAL_SIDE = 0.9
 _LEAST_TRUSTED_PHI = 0.03
-_PROJECTION_REACH = 1.2
+_PROJECTION_REACH, _PROJECTION_MISS = 1.2, 0.1
 # An imperfection is about as wide as a crack's tip (ℓ), and is complete soon after first yield (ε_y).
 _IMPERFECTION_WIDTH = 0.8
 _IMPERFECTION_ONSET = 0.2
@@ -56,7 +56,10 @@ def read_metal_side(field: PhaseField, band: Band, probe: Probe) -> Mobility:
     points, direction = field.grid.points(band.nodes[known]), slopes[known] / steepness[known, None]
     for _ in range(4):
         points += (level - field.distance_at(points))[:, None] * direction * 0.85
-    plastic, stress = probe(points)
+    # From the middle of a narrow crack the normal runs along it, and never reaches the metal.
+    arrived = np.abs(level - field.distance_at(points)) < _PROJECTION_MISS
+    known[known] = arrived
+    plastic, stress = probe(points[arrived])
     values = (1 + plastic) * np.exp(h(_METAL_SIDE) * stress)
     factor = _spread(field, band, known, values, 1.0)
     return Mobility(factor, np.zeros(field.grid.size), float(values.max(initial=1.0)))
