@@ -11,7 +11,7 @@ from ..models._coupon import COUPON_INPUTS
 from ..models._inputs import KINETICS, distributions
 from ..sampling._distributions import Distribution, Uniform
 from ..study._schema import Calibration, Data
-from ..study._study import Study
+from ..study._study import Study, flattened
 from ..study.tables import read_measurements
 from ._scatter import SCATTER_PRIORS, Observations
 
@@ -27,6 +27,7 @@ class Experiment:
     observations: Observations
     at_study_conditions: bool
     synthetic: bool
+    mass_loss: bool
     source: str
     notes: tuple[str, ...]  # on how the file was read
 
@@ -38,6 +39,10 @@ def experiments_of(study: Study) -> list[Experiment]:
             raise InputError('give either data = "FILE" or [[calibration.experiments]]')
         if len({own.name for own in options.experiments}) < len(options.experiments):
             raise InputError("two experiments have the same name; give each its own")
+        if any(
+            name.split(".")[-1] in KINETICS for own in options.experiments for name, _ in flattened(own.set)
+        ):
+            raise InputError("experiments share their kinetics; move t_lag and m from `set` to [parameters]")
     if not options.experiments:
         return [_experiment(study, str(options.data), options, True)]
     shared = options.model_dump(include=set(Data.model_fields), exclude_unset=True)
@@ -85,8 +90,9 @@ def _experiment(study: Study, name: str, options: Data, at_study_conditions: boo
                 f"{options.data} has {len(rows.dates)} distinct times; the limit is {_MOST_DATES}"
             )
     synthetic = options.synthetic or table.synthetic
+    source = options.source or options.data
     return Experiment(
-        name, study, rows, at_study_conditions, synthetic, options.source or options.data, tuple(notes)
+        name, study, rows, at_study_conditions, synthetic, table.mass_loss, source, tuple(notes)
     )
 
 

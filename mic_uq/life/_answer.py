@@ -21,6 +21,7 @@ _RATES = {
     "current": "At the rate that the corrosion current gives",
     "calibrated": "At the rate calibrated on the measurements",
 }
+_VERBS = {"depth": "reaches the depth limit", "crack": "turns into a crack"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,8 @@ def assess(model: LifeModel) -> tuple[LifeAnswer, Outcomes]:
     outcomes = model._outcomes(model._draw(options.samples))
     table = {event: statistics(outcomes, event, options) for event in model.events}
     sentences = [*_protection_in_words(nested(table), options), *_pits_in_words(nested(table), options)]
+    if not model._growth.surrogate:
+        sentences.append("The pit carries no load (strain = 0), so it cannot turn into a crack.")
     notes = [*_surrogate_doubts(model, table), *_doubts(model, outcomes), *model._nominal.warnings]
     return LifeAnswer(nested(table), tuple(sentences), tuple(notes)), outcomes
 
@@ -109,18 +112,25 @@ def _protection_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
 
 
 def _pits_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
+    def urgency(stats: dict[str, Any]) -> tuple[float, float]:
+        return -stats.get("probability_upper", stats["probability"]), stats["median_yr"] or np.inf
+
     for rate in (rate for rate in life if rate != ANODES_SPENT):
-        cracks = any(limits["crack"]["censored_share"] < 0.5 for limits in life[rate].values())
-        limit, verb = ("crack", "turns into a crack") if cracks else ("depth", "reaches the depth limit")
-        urgency = {
-            p: (-own[limit]["probability"], own[limit]["median_yr"] or np.inf)
-            for p, own in life[rate].items()
+        worst = {
+            limit: min(((p, own[limit]) for p, own in life[rate].items()), key=lambda pair: urgency(pair[1]))
+            for limit in _VERBS
         }
-        worst = min(urgency, key=urgency.__getitem__)
-        yield (
-            f"{_RATES[rate]}, a pit at the worst point, {worst}, {verb} "
-            f"{_outlook(life[rate][worst][limit], options)}."
+        crack, depth = worst["crack"][1], worst["depth"][1]
+        cracks = crack["censored_share"] < 0.5 or crack["probability"] > 0
+        depth_first = depth["probability"] > 1.1 * crack["probability"] or (
+            (depth["median_yr"] or np.inf) < 0.95 * (crack["median_yr"] or np.inf)
         )
+        for limit in ["depth"] * (depth_first or not cracks) + ["crack"] * cracks:
+            point, stats = worst[limit]
+            yield (
+                f"{_RATES[rate]}, a pit at the worst point, {point}, {_VERBS[limit]} "
+                f"{_outlook(stats, options)}."
+            )
 
 
 def updated_in_words(updated: dict[str, Any], options: Life) -> Iterator[str]:
@@ -132,16 +142,21 @@ def updated_in_words(updated: dict[str, Any], options: Life) -> Iterator[str]:
 
 
 def _when(stats: dict[str, Any], options: Life) -> str:
+    if stats["median_yr"] is None and stats.get("earliest_median_yr") is not None:
+        return f"at an unknown time after {years(stats['earliest_median_yr'])} years"
     if stats["median_yr"] is None:
         return f"later than the horizon of {options.horizon / YEAR:g} years"
     return "from the start" if stats["median_yr"] == 0 else f"after {years(stats['median_yr'])} years"
 
 
 def _outlook(stats: dict[str, Any], options: Life) -> str:
-    low, high = (
-        years(stats[q]) if stats[q] is not None else f"over {options.horizon / YEAR:g}"
-        for q in ("q05_yr", "q95_yr")
-    )
+    def end(name: str) -> str:
+        if stats[name] is not None:
+            return years(stats[name])
+        earliest = stats.get(f"earliest_{name}")
+        return f"over {options.horizon / YEAR:g}" if earliest is None else f"{years(earliest)} or later"
+
+    low, high = end("q05_yr"), end("q95_yr")
     interval = "" if stats["q05_yr"] is None else f" (90% interval {low} to {high})"
     samples, upper = 1 / stats["probability_error"], stats.get("probability_upper", 0)
     odds = (

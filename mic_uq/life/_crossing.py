@@ -45,6 +45,21 @@ def time_of_charge(time: Array, charge: Array, which: int, needed: Array, horizo
     return found
 
 
+@njit(cache=True, nogil=True)
+def scale_protected(time: Array, charge: Array, free: Array, factor: Array) -> None:
+    """Multiplies each row's current by its factor, in place, wherever it is below free corrosion."""
+    for row, point in np.ndindex(free.shape):
+        before = charge[row, point, 0]
+        for knot in range(1, time.shape[1]):
+            step, most = (
+                charge[row, point, knot] - before,
+                free[row, point] * (time[row, knot] - time[row, knot - 1]),
+            )
+            before = charge[row, point, knot]
+            step = min(step * factor[row], most) if step < 0.999 * most else step
+            charge[row, point, knot] = charge[row, point, knot - 1] + step
+
+
 def value_at(time: Array, series: Array, when: Array | float) -> Array:
     """Each row's value at a time within its history."""
     when = np.broadcast_to(when, len(time))

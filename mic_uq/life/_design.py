@@ -23,6 +23,18 @@ class Estimate(NamedTuple):
     error: float
 
 
+class Surveyed(NamedTuple):
+    """Samples of the pile, and their weights given the surveys under each rate."""
+
+    samples: Values
+    weights: list[Array]  # each sums to one
+    typical: Values  # a few, drawn by those weights
+
+    @property
+    def effective(self) -> float:
+        return min(1 / float(own @ own) for own in self.weights)
+
+
 @dataclass(eq=False)
 class Search:
     """``variant`` gives the life model with some keys changed. Any of ``events`` counts as failure."""
@@ -34,6 +46,7 @@ class Search:
     def __post_init__(self) -> None:
         self.base = self.variant({})
         self.design_life = self.base._options.design_life
+        self.complaints: dict[str, int] = {}
         self.tried: dict[tuple[int, tuple[float, ...] | None], Estimate] = {}
 
     @property
@@ -45,22 +58,24 @@ class Search:
     def times(self, model: LifeModel, samples: Values) -> Array:
         """On the safe side: a pit that outgrows the trained dose counts as failing there."""
         outcomes = model._outcomes(samples)
+        self.complaints |= outcomes.complaints
         return np.min([outcomes.earliest(event) for event in self.events], axis=0)
 
-    def estimate(self, settings: Mapping[str, Any], samples: Values | None = None) -> Estimate:
+    def estimate(self, settings: Mapping[str, Any], surveyed: Surveyed | None = None) -> Estimate:
         """With four times the effort where the first estimate is too close to call."""
         model = self.variant(settings)
-        for effort in (1, 4):
-            found = self._estimate(model, effort, samples)
-            if samples or not self.is_marginal(found):
-                break
-        return found
+        if surveyed:
+            failed = self.times(model, surveyed.samples) <= self.design_life
+            probability = min(max(float(own @ failed) for own in surveyed.weights), 1.0)
+            return Estimate(probability, float(sampling_error(probability, surveyed.effective)))
+        found = self._estimate(model, 1)
+        return self._estimate(model, 4) if self.is_marginal(found) else found
 
     def is_marginal(self, found: Estimate) -> bool:
         return abs(found.probability - self.target) < 2.5 * found.error
 
-    def _estimate(self, model: LifeModel, effort: int, samples: Values | None) -> Estimate:
-        if samples is None and _FAILURES / self.target > _MOST:
+    def _estimate(self, model: LifeModel, effort: int) -> Estimate:
+        if _FAILURES / self.target > _MOST:
             tail = Tail(
                 lambda values: self.times(model, values),
                 model.inputs,
@@ -71,7 +86,7 @@ class Search:
             )
             return Estimate(*(float(x[0]) for x in tail.below([self.design_life])))
         size = effort * int(max(_FAILURES / self.target, _FEWEST))
-        failed = self.times(model, samples or model._draw(size, "design")) <= self.design_life
+        failed = self.times(model, model._draw(size, "design")) <= self.design_life
         return Estimate(float(failed.mean()), float(sampling_error(failed.mean(), len(failed))))
 
     def with_anodes(self, count: int, heights: tuple[float, ...] | None) -> Estimate:
@@ -130,18 +145,16 @@ class Search:
         present = life(None)
         return heights(found.x) if -found.fun > present + 0.005 * abs(present) else None
 
-    def latest_retrofit(self, earliest: float, samples: Values | None) -> tuple[int, Estimate] | None:
+    def latest_retrofit(self, earliest: float, surveyed: Surveyed | None) -> tuple[int, Estimate] | None:
         """Year by year from the end: a retrofit can also be too early, if its own anodes then run out."""
+        few = surveyed.typical if surveyed else self.base._draw(2000, "design")
         for year in range(
             int(np.ceil(self.design_life / YEAR)) - 1, max(int(np.ceil(earliest / YEAR)), 1) - 1, -1
         ):
             settings = {"retrofit_time": year * YEAR}
-            rough = (
-                self.times(self.variant(settings), samples or self.base._draw(2000, "design"))
-                <= self.design_life
-            )
+            rough = self.times(self.variant(settings), few) <= self.design_life
             if rough.mean() - 3 * sampling_error(rough.mean(), len(rough)) < self.target:
-                found = self.estimate(settings, samples)
+                found = self.estimate(settings, surveyed)
                 if found.probability <= self.target:
                     return year, found
         return None

@@ -8,10 +8,11 @@ import numpy as np
 
 from mic_solver._common import YEAR, Array
 from mic_solver._parameters import front_speed_at
+from mic_solver._protection._full import COARSE_BANDS
 from mic_solver._wave import speed_from_current
 
 from ..models._coupon import kinetic_time
-from ._crossing import first_crossing, time_of_charge, value_at
+from ._crossing import first_crossing, scale_protected, time_of_charge, value_at
 from ._outcomes import ANODES_SPENT, Outcomes
 from ._pits import PitDoses
 
@@ -29,6 +30,11 @@ class Histories:
     horizon: float
     field_error: float
 
+    def __post_init__(self) -> None:
+        decades = self.field_error * self.values["field_error"] / self.values["tafel_slope"]
+        batch = self.batch
+        scale_protected(batch.time, batch.charge, batch.free_current, np.full(len(batch.time), 10.0**decades))
+
     def fill(self, outcomes: Outcomes, rates: tuple[str, ...], points: list[str]) -> None:
         failed = outcomes.failed[self.rows] = self.batch.failed
         failures = int(np.count_nonzero(failed))
@@ -39,6 +45,8 @@ class Histories:
             outcomes.complaints[
                 f"Some samples have no protection history, so they count as failing at once. They {causes}"
             ] += failures
+        if self.batch.coarse:
+            outcomes.complaints[COARSE_BANDS] += self.batch.coarse
         for pit in self.pits.values():
             for sentence, flagged in pit.complaints.items():
                 if np.count_nonzero(flagged):

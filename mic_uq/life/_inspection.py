@@ -94,10 +94,17 @@ class Update:
             weights - weights.max()
         )
 
-    def summary(self, findings: Sequence[Finding]) -> tuple[dict[str, Any], list[str], Values]:
-        """The updated life, its warnings, and the updated times by event."""
-        options, now = self.model._options, max(finding.time for finding in findings) / YEAR
-        table, effective, notes, times = {}, {}, [], {}
+    def summary(
+        self, findings: Sequence[Finding], variant: LifeModel | None = None
+    ) -> tuple[dict[str, Any], list[str], dict[str, np.ndarray]]:
+        """The updated life, its warnings, and the rows that were drawn for each event.
+
+        A ``variant`` is the same pile with something changed: its samples share their random numbers with
+        the surveyed pile's, and take their weights.
+        """
+        model, now = variant or self.model, max(finding.time for finding in findings) / YEAR
+        outcomes = variant._outcomes(variant._draw(len(self._resting))) if variant else self.outcomes
+        table, effective, notes, drawn = {}, {}, list(outcomes.complaints), {}
         for rate in self.model._rates:
             rows, effective[rate] = self.chosen(rate, findings, min(len(self._resting), 100_000))
             notes += self._contradictions(rate, findings, rows)
@@ -107,22 +114,19 @@ class Update:
                     "so its updated life is unreliable. Raise [inspection] samples, or check the surveys' "
                     "errors."
                 )
-            for event in self.model.events:
+            for event in model.events:
                 # The anodes' life is weighed under whichever rate explains the surveys with more samples.
                 if event.startswith(f"{rate}.") or (
                     event == ANODES_SPENT and effective[rate] == max(effective.values())
                 ):
-                    times[event], stats = (
-                        self.outcomes.times[event][rows],
-                        statistics(self.outcomes, event, options, rows),
-                    )
+                    drawn[event], stats = rows, statistics(outcomes, event, model._options, rows)
                     stats["probability_error"] = float(sampling_error(stats["probability"], effective[rate]))
                     left = {
                         f"remaining_{q}": stats[q] and max(stats[q] - now, 0.0)
                         for q in ("q05_yr", "median_yr", "q95_yr")
                     }
                     table[event] = stats | left
-        return {"life": nested(table), "last_survey_yr": now, "effective_samples": effective}, notes, times
+        return {"life": nested(table), "last_survey_yr": now, "effective_samples": effective}, notes, drawn
 
     def _expect(self, part: Histories, rate: str, finding: Finding) -> Array:
         batch, values = part.batch, part.values

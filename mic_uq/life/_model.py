@@ -186,3 +186,8 @@ def _events(rates: Iterable[str], points: Iterable[str]) -> list[str]:
 
 def is_loaded(study: Study) -> bool:
     return "strain" in study.priors or study.values["strain"] > 0
+
+
+def require_load(study: Study, place: str, events: Iterable[str]) -> None:
+    if any(event.endswith(".crack") for event in events) and not is_loaded(study):
+        raise InputError(f"{study.path}: {place}: a pit without load never cracks; give [pit] a strain")

@@ -81,6 +81,7 @@ def calibrate(context: Context) -> StageResult:
             for own in fit.experiments
         },
         "noise": fit.options.noise,
+        "mass_loss": any(own.mass_loss for own in fit.experiments),
         "logarithmic": [study.label(name) for name, prior in priors.items() if prior.logarithmic],
         "assumed_priors": {
             n: {"dist": type(p).__name__.lower(), **{key: x for key, x in vars(p).items() if key[0] != "_"}}
@@ -243,6 +244,15 @@ def _warnings(fit: CouponFit, summary: dict[str, Any]) -> Iterator[str]:
             f"With only {rows} {'depth' if rows == 1 else 'depths'} the scatter cannot be learned: it is "
             f"{origin}, and the intervals depend on it."
         )
+    for kind, candidate in fit.candidates.items():
+        effect = (
+            "The full solver corrects its draws"
+            if kind in fit.sampled
+            else "It alone ruled this kinetics out"
+        )
+        for surrogate in candidate.surrogates:
+            if surrogate.warnings:
+                yield f"{kind.capitalize()} kinetics: {' '.join(surrogate.warnings)} {effect}."
     for kind, candidate in fit.sampled.items():
         if candidate.diagnostics and not candidate.diagnostics.converged:
             yield f"{kind.capitalize()} kinetics: {candidate.diagnostics.complaint}"

@@ -10,7 +10,7 @@ from ..calibration._experiments import candidate_priors, experiments_of
 from ..life._model import is_loaded
 from ..models._coupon import COUPON_INPUTS, regime
 from ..models._fields import FieldRun, Row, field_run, require_memory
-from ..models._inputs import distributions, nominal, truncation_notes
+from ..models._inputs import distributions, nominal
 from ..study._physical import Coupon, Life
 from ..study._schema import Calibration, Inspection, PitTraining, Reliability, Sensitivity, Surrogate
 from ..study._study import Study
@@ -22,6 +22,7 @@ from ._outputs import event_of, field_section, varied_names
 from ._pit_surrogate import ranges_for, settings_for, shipped_runs
 from ._resolved import input_rows
 from ._saved_life import check_structure
+from ._slips import input_notes
 from ._stages import stages_for
 
 # Rough seconds on one core, for the estimate of cost.
@@ -59,7 +60,7 @@ def check(study: Study, command: str = "run") -> StudyCheck:
                 "samples"
             )
     notes = [note for own in experiments_of(study) for note in own.notes] if "calibrate" in stages else []
-    return StudyCheck(list(input_rows(study)), regimes, cost, (*truncation_notes(study), *notes))
+    return StudyCheck(list(input_rows(study)), regimes, cost, (*input_notes(study), *notes))
 
 
 def _check_coupon(study: Study) -> None:

@@ -5,23 +5,22 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+from scipy.special import softmax
 
 from mic_solver._common import YEAR
 from mic_solver._protection._design import design_check
 
 from .._errors import InputError, suggest
 from ..life._answer import chance
-from ..life._design import Search, events_for, layout
-from ..life._inspection import Update
-from ..life._model import rates_of
+from ..life._design import Estimate, Search, Surveyed, events_for, layout
+from ..life._inspection import Finding, Update
+from ..life._model import rates_of, require_load
 from ..life._outcomes import ANODES_SPENT
 from ..models._inputs import medians
 from ..models._monopile import monopile_of, points_of
-from ..sampling._designs import Values
-from ..study._schema import Design, Inspection
+from ..study._schema import Design
 from ..study._study import Study
 from ._context import Context
-from ._inspection import findings_of
 from ._result import StageResult, stacked
 from ._saved_life import SavedLife
 
@@ -41,11 +40,13 @@ def design_events(study: Study) -> list[str]:
             raise InputError(f"unknown point {options.point!r}; {suggest(options.point, [*points, 'all'])}")
         if options.rate not in (None, *rates):
             raise InputError(f"[life] does not compute the {options.rate} rate; set its rate to match")
-    return events_for(
+    events = events_for(
         options.limit,
         (options.rate,) if options.rate else rates,
         points if options.point == "all" else [options.point],
     )
+    require_load(study, "[design] limit", events)
+    return events
 
 
 def design(context: Context) -> StageResult:
@@ -68,6 +69,7 @@ def design(context: Context) -> StageResult:
     shown = search.most_anodes if count is None else count
     model, found = search.variant(layout(shown, heights)), search.with_anodes(shown, heights)
     criterion = search.base._fixed["submerged.protected_below"]
+    as_built, warnings = search.estimate({}), list[str]()
     summary: dict[str, Any] = {
         "events": search.events,
         "target": options.probability,
@@ -78,13 +80,14 @@ def design(context: Context) -> StageResult:
         "probability": found.probability,
         "probability_error": found.error,
         "one_fewer": search.with_anodes(count - 1, heights)._asdict() if count else None,
-        "as_built": {"anodes_per_ring": search.base._pile.anodes_per_ring, **search.estimate({})._asdict()},
+        "as_built": {"anodes_per_ring": search.base._pile.anodes_per_ring, **as_built._asdict()},
         "deterministic": asdict(design_check(search.base._pile, search.design_life, criterion))
         if criterion > model._pile.anode_potential
         else None,
     }
-    summary["retrofit"] = _retrofit(study, search, summary["as_built"]["probability"])
+    summary["retrofit"] = _retrofit(context, search, as_built, warnings)
     result = StageResult({"design": summary}, list(_sentences(search, options, summary, shown, heights)))
+    result.warnings = [*warnings, *search.complaints]
     if count is None:
         result.warnings.append(
             f"No number of anodes meets the design target. {_why_not(search, options, model)}"
@@ -110,25 +113,49 @@ def design(context: Context) -> StageResult:
     return result
 
 
-def _retrofit(study: Study, search: Search, as_built: float) -> dict[str, Any]:
-    """Of the pile as built; with surveys, of the pile as they found it."""
-    samples: Values | None = None
-    earliest = 0.0
-    if study.describes("inspection"):
-        findings, draws = findings_of(study)[0], search.base._draw(study.section(Inspection).samples)
-        update, earliest = Update(search.base, draws, findings), max(finding.time for finding in findings)
-        rates = [
-            rate
-            for rate in search.base._rates
-            if any(e.startswith(rate) or e == ANODES_SPENT for e in search.events)
-        ]
-        rows = np.concatenate([update.chosen(rate, findings, 20_000 // len(rates))[0] for rate in rates])
-        samples = {name: column[rows] for name, column in draws.items()}
-        as_built = search.estimate({}, samples).probability
-    needed = as_built > search.target
-    latest = search.latest_retrofit(earliest, samples) if needed else None
+def _retrofit(context: Context, search: Search, as_built: Estimate, warnings: list[str]) -> dict[str, Any]:
+    """Of the pile as built; with surveys, of the pile as they found it. ``needed`` is None if not known."""
+    surveyed, earliest, doubt = None, 0.0, None
+    if context.study.describes("inspection"):
+        inspection = context.earlier("inspection").details
+        findings = [Finding(**finding) for finding in inspection["findings"]]
+        surveyed, earliest = _surveyed(search, findings, inspection["samples"]), max(f.time for f in findings)
+        as_built = search.estimate({}, surveyed)
+        if inspection["doubtful"]:
+            doubt = "the update on the surveys is unreliable"
+        elif 3 / surveyed.effective > search.target:
+            doubt = (
+                f"{surveyed.effective:.0f} effective samples cannot resolve the target; raise [inspection] "
+                "samples"
+            )
+    if doubt:
+        warnings.append(f"Whether and when the pile needs a retrofit is not known: {doubt}.")
+        return {"needed": None, "uses_surveys": True, "latest_year": None}
+    needed = as_built.probability > search.target
+    latest = search.latest_retrofit(earliest, surveyed) if needed else None
+    if search.is_marginal(latest[1] if latest else as_built):
+        warnings.append(
+            "The verdict on a retrofit is within sampling error of the target: act a year sooner."
+        )
     found = {"latest_year": latest[0], **latest[1]._asdict()} if latest else {"latest_year": None}
-    return {"needed": needed, "uses_surveys": samples is not None, **found}
+    return {"needed": needed, "uses_surveys": surveyed is not None, **found}
+
+
+def _surveyed(search: Search, findings: list[Finding], size: int) -> Surveyed:
+    model = search.base
+    update = Update(model, model._draw(size), findings)
+    rates = [
+        rate for rate in model._rates if any(e.startswith(rate) or e == ANODES_SPENT for e in search.events)
+    ]
+    weights = np.array([softmax(update.log_weights(rate, findings)) for rate in rates])
+    # What is left out weighs a thousandth of the target at most.
+    kept = weights.max(axis=0) > 1e-3 * search.target / size
+    typical = np.concatenate([update.chosen(rate, findings, 2000)[0] for rate in rates])
+    return Surveyed(
+        {name: column[kept] for name, column in update.samples.items()},
+        list(weights[:, kept]),
+        {name: column[typical] for name, column in update.samples.items()},
+    )
 
 
 def _sentences(
@@ -155,15 +182,13 @@ def _sentences(
             f"as fit, it is {reached}."
         )
     retrofit = summary["retrofit"]
-    if not retrofit["needed"]:
-        yield "The pile as built meets that target without a retrofit."
-    elif retrofit["latest_year"] is None:
-        yield "No single replacement of the present anodes meets that target."
-    else:
-        yield (
-            f"The pile as built meets it if its anodes are replaced in year {retrofit['latest_year']} at "
-            "the latest."
-        )
+    pile = "Given the surveys, the pile as built" if retrofit["uses_surveys"] else "The pile as built"
+    if retrofit["latest_year"]:
+        yield f"{pile} meets it if its anodes are replaced in year {retrofit['latest_year']} at the latest."
+    elif retrofit["needed"]:
+        yield f"{pile} misses that target, and no single replacement of its anodes meets it."
+    elif retrofit["needed"] is not None:
+        yield f"{pile} meets that target without a retrofit."
 
 
 def _why_not(search: Search, options: Design, model: Any) -> str:

@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from mic_solver._common import YEAR
+from mic_solver._common import YEAR, Array
 
 from .._errors import InputError, suggest
 from ..life._answer import updated_in_words
 from ..life._inspection import Finding, Update, located
-from ..life._model import LifeModel, events_of
-from ..life._statistics import cumulative, nested, probability_table, sampling_error, years_of
+from ..life._model import LifeModel, events_of, is_loaded, require_load
+from ..life._statistics import nested, probability_table, sampled_table, years_of
 from ..models._inputs import medians
 from ..models._monopile import monopile_of, points_of
+from ..sampling._designs import Values
 from ..sampling._subset import Tail, doubts
 from ..study._physical import Life
 from ..study._schema import Inspection, Reliability
@@ -46,24 +47,23 @@ def findings_of(study: Study) -> tuple[list[Finding], list[str]]:
 def inspect(context: Context) -> StageResult:
     study, model = context.study, SavedLife(context.earlier("life")).model()
     findings, notes = findings_of(study)
-    summary, complaints, times = Update(
-        model, model._draw(study.section(Inspection).samples), findings
-    ).summary(findings)
+    update = Update(model, model._draw(study.section(Inspection).samples), findings)
+    summary, complaints, drawn = update.summary(findings)
     years, effective = years_of(model._options), min(summary["effective_samples"].values())
-    curves = {event: cumulative(own, years) for event, own in times.items()}
     result = StageResult(
         {"inspection": summary}, list(updated_in_words(summary, model._options)), [*notes, *complaints]
     )
     result.details = {
         "findings": [asdict(finding) for finding in findings],
         "notes": notes,
+        "doubtful": bool(set(complaints) - set(update.outcomes.complaints)),
         "design_life_yr": model._options.design_life / YEAR,
         "samples": study.section(Inspection).samples,
     }
     result.tables = {
         "updated_life": life_table(summary["life"]),
         "updated_probability": stacked(
-            probability_table(e, years, p, sampling_error(p, effective)) for e, p in curves.items()
+            sampled_table(event, update.outcomes, years, effective, rows) for event, rows in drawn.items()
         ),
     }
     return result
@@ -76,7 +76,8 @@ def rare_events(study: Study) -> list[str]:
             raise InputError(
                 f"{study.path}: [reliability] events: unknown event {event!r}; {suggest(event, known)}"
             )
-    limit = ".crack" if medians(study)["strain"] else ".depth"
+    require_load(study, "[reliability] events", asked or ())
+    limit = ".crack" if is_loaded(study) else ".depth"
     return list(dict.fromkeys(asked or [event for event in known if event.endswith(limit)]))
 
 
@@ -84,7 +85,7 @@ def find_reliability(context: Context) -> StageResult:
     study, model = context.study, SavedLife(context.earlier("life")).model()
     result, rows, tables, years = StageResult(), {}, [], years_of(model._options)
     for event in rare_events(study):
-        tail = _tail(model, event, study.section(Reliability).samples)
+        tail = _tail(model, event, study.section(Reliability).samples, result.warnings)
         probability, error = (float(x[0]) for x in tail.below([model._options.design_life]))
         rows[event] = {
             "probability": probability,
@@ -92,7 +93,9 @@ def find_reliability(context: Context) -> StageResult:
             "reliability_index": -ndtri(probability),
             "runs": tail.runs,
         }
-        tables.append(probability_table(event, years, *tail.below(years * YEAR)))
+        tables.append(
+            probability_table(event, years, *tail.below(years * YEAR), tail.step_errors(years * YEAR))
+        )
         result.warnings += doubts(f"The probability of {event} by the design life", probability, error)
         if probability > 0:
             rows[event] |= (shares := _doubtful_shares(model, event, tail))
@@ -106,6 +109,21 @@ def find_reliability(context: Context) -> StageResult:
             "Small probabilities rest on the far tails of the priors, and on the most extreme of the "
             "posterior's draws; the stated error is that of sampling alone."
         )
+    if study.describes("inspection"):
+        result.warnings.append("The small probabilities are those before the surveys.")
+    found = (
+        f"{event} "
+        + (
+            f"{row['probability']:.2g} ± {row['probability_error']:.1g}"
+            if row["probability"]
+            else "none found"
+        )
+        for event, row in rows.items()
+    )
+    result.sentences = [
+        f"By subset simulation, the probabilities by year {model._options.design_life / YEAR:g} are: "
+        f"{'; '.join(found)}."
+    ]
     result.summary, result.tables = {"reliability": nested(rows)}, {"reliability": stacked(tables)}
     result.details = {"rows": rows, "design_life_yr": model._options.design_life / YEAR}
     return result
@@ -117,9 +135,14 @@ _PLACES = {
 }
 
 
-def _tail(model: LifeModel, event: str, samples: int) -> Tail:
+def _tail(model: LifeModel, event: str, samples: int, complaints: list[str]) -> Tail:
+    def times(values: Values) -> Array:
+        outcomes = model._outcomes(values)
+        complaints.extend([own for own in outcomes.complaints if own not in complaints])
+        return outcomes.earliest(event)
+
     return Tail(
-        lambda values: model._outcomes(values).earliest(event),
+        times,
         model.inputs,
         target=0,
         smallest=_SMALLEST,

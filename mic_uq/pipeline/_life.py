@@ -1,5 +1,6 @@
 """The life stage."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from mic_solver._common import YEAR
 
 from .._files import under, with_prefix
-from ..calibration._findings import extrapolation
-from ..life._answer import assess
+from ..life._answer import assess, years
 from ..life._model import LifeModel, carried_posterior, is_loaded
 from ..life._pits import PitGrowth
-from ..life._statistics import by_event, cumulative, probability_table, quantiles, sampling_error, years_of
-from ..life._transfer import depletion_warnings, site_rates, transfer_warning
+from ..life._statistics import by_event, sampled_table, statistics, years_of
+from ..life._transfer import depletion_warnings, site_rates
+from ..models._inputs import KINETICS
+from ..sampling._designs import size_of
 from ..study._physical import Life, Pit
 from ..surrogates._pit import PitSurrogate
 from ..surrogates._pit_training import TRAINING, fitted
@@ -23,20 +25,21 @@ from ._saved_life import SavedLife
 
 _ELL_FACTORS = (2 / 3, 1.5)
 _MOST_FOR_VARIANTS = 20_000
+_ALL = "all uncertainty"
 
 
 def assess_life(context: Context) -> StageResult:
     study, options = context.study, context.study.section(Life)
-    result = StageResult(details={"study": study.stored()})
+    result = StageResult(details={"study": study.stored(), "caveats": {}})
     result.arrays = with_prefix("fields", under("fields", context.earlier("protection").arrays))
-    calibration = context.earlier("calibrate") if study.describes("calibration") else None
-    if calibration:
-        result.arrays |= with_prefix(
-            "posterior", carried_posterior(study, under("draws", calibration.arrays))
-        )
+    if study.describes("calibration"):
+        _add_posterior(context, result)
     other = _add_pit_surrogate(context, result)
-    model = SavedLife(result).model()
+    result.details["caveats"]["depletion"] = list(depletion_warnings(SavedLife(result).model()))
+    saved = SavedLife(result)
+    model = saved.model()
     answer, outcomes = assess(model)
+    result.sentences, result.warnings = list(answer.sentences), [*answer.warnings, *saved.caveats(model)]
     details: dict[str, Any] = {
         "design_life_yr": options.design_life / YEAR,
         "horizon_yr": options.horizon / YEAR,
@@ -46,24 +49,46 @@ def assess_life(context: Context) -> StageResult:
     }
     if is_loaded(study):
         details["crack_uncertainty"] = _crack_uncertainty(model, other)
-    inherited = [*result.warnings, *depletion_warnings(model)]
-    if calibration and "calibrated" in model._rates:
-        details["site_rates"] = site_rates(model, under("draws", calibration.arrays))
-        inherited += [transfer_warning(details["site_rates"]), *calibration.warnings]
-        inherited += extrapolation(
-            calibration.details["last_date"], options.design_life, "The calibrated life"
-        )
+        result.warnings += _model_spread(details["crack_uncertainty"], other is not None)
+    if "calibrated" in model._rates:
+        details["site_rates"] = site_rates(model, saved.draws)
     result.arrays |= with_prefix("fields", model._fields.to_arrays())
-    result.details["inherited_warnings"] = inherited
     result.summary |= {"life": answer.life, "life_details": details}
-    result.sentences, result.warnings = list(answer.sentences), [*answer.warnings, *inherited]
-    years = years_of(options)
-    curves = {event: cumulative(times, years) for event, times in outcomes.times.items()}
     result.tables["life"] = life_table(answer.life)
     result.tables["failure_probability"] = stacked(
-        probability_table(e, years, p, sampling_error(p, options.samples)) for e, p in curves.items()
+        sampled_table(event, outcomes, years_of(options), options.samples) for event in model.events
     )
     return result
+
+
+def _add_posterior(context: Context, result: StageResult) -> None:
+    calibration, study = context.earlier("calibrate"), context.study
+    draws = under("draws", calibration.arrays)
+    # Kinetics that the data ruled out must not come back through their priors.
+    ruled_out = [name for name in KINETICS if name in study.priors and name not in draws]
+    draws |= {name: np.full(size_of(draws), study.values[name]) for name in ruled_out}
+    result.arrays |= with_prefix("draws", draws) | with_prefix("posterior", carried_posterior(study, draws))
+    result.details["caveats"] |= {
+        "calibration": calibration.warnings,
+        "last_date": calibration.details["last_date"],
+        "mass_loss": calibration.details["mass_loss"],
+    }
+
+
+def _model_spread(variants: dict[str, dict[str, Any]], has_other_reading: bool) -> Iterator[str]:
+    rate = next(iter(variants)).split(".")[0]
+    events = (name for name in variants if name.startswith(rate))
+    event = min(events, key=lambda name: variants[name][_ALL]["median_yr"] or np.inf)
+    medians = [own["median_yr"] for own in variants[event].values()]
+    if found := [median for median in medians if median is not None]:
+        point = event.split(".")[1]
+        latest = "no crack" if None in medians else f"{years(max(found))} years"
+        yield (
+            f"Choices in the model that no measurement settles move the median crack time at {point}, at the "
+            f"{rate} rate, from {years(min(found))} years to {latest}. That spread is not in the intervals."
+        )
+    if not has_other_reading:
+        yield "The other reading of the mobility has no runs for these settings, so its effect is not shown."
 
 
 def life_table(life: dict[str, Any]) -> dict[str, Any]:
@@ -83,8 +108,11 @@ def _add_pit_surrogate(context: Context, result: StageResult) -> PitSurrogate | 
         return None
     surrogate = fitted(table, settings)
     result.arrays |= with_prefix("pit", surrogate.to_arrays())
+    scores = StageResult()
+    describe(surrogate, table, settings, scores)
+    result.details["caveats"]["surrogate"] = scores.warnings
     if loaded:
-        describe(surrogate, table, settings, result)
+        result.summary, result.tables = scores.summary, scores.tables
     return other_reading(study, table) if loaded else None
 
 
@@ -94,7 +122,7 @@ def _crack_uncertainty(model: LifeModel, other: PitSurrogate | None) -> dict[str
     samples = model._draw(min(options.samples, _MOST_FOR_VARIANTS))
     errors = {"surrogate_error": samples["surrogate_error"]}
     variants = {
-        "all uncertainty": model._outcomes(samples),
+        _ALL: model._outcomes(samples),
         "inputs alone": model._outcomes(
             samples | {"surrogate_error": np.zeros_like(errors["surrogate_error"])}
         ),
@@ -109,14 +137,7 @@ def _crack_uncertainty(model: LifeModel, other: PitSurrogate | None) -> dict[str
     for name, growth in growths.items():
         variants[name] = LifeModel(model._study, model._posterior, model._fields, growth)._outcomes(samples)
     return {
-        event: {
-            name: quantiles(own.times[event], options)
-            | {
-                "probability": np.mean(own.times[event] <= options.design_life),
-                "outside_range_share": own.outside[event].mean(),
-            }
-            for name, own in variants.items()
-        }
+        event: {name: statistics(own, event, options) for name, own in variants.items()}
         for event in model.events
         if event.endswith(".crack")
     }

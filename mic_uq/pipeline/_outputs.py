@@ -9,7 +9,7 @@ import numpy as np
 from mic_solver._common import DAY, YEAR, Array
 
 from .._errors import InputError, suggest
-from ..life._model import CARRIED, LIFE_INPUTS, LifeModel, events_of, rates_of
+from ..life._model import CARRIED, LIFE_INPUTS, LifeModel, events_of, rates_of, require_load
 from ..life._outcomes import ANODES_SPENT
 from ..life._pits import PitGrowth
 from ..models._coupon import COUPON_INPUTS, coupon_model
@@ -43,6 +43,7 @@ class Output:
     time_d: Array = field(default_factory=lambda: np.array([np.nan]))
     censored: list[np.ndarray] = field(default_factory=list)  # one mask for each call of the model
     cap: str = ""
+    beyond_trained: float = 0.0  # the share of the last call's pits that outgrew the surrogate
     warnings: list[str] = field(default_factory=list)
 
 
@@ -65,8 +66,8 @@ def event_of(study: Study) -> str | None:
     output = study.section(Sensitivity).output
     if output == "depth" or field_section(study):
         return None
-    if output == "crack_time":
-        return f"{rates_of(study)[0]}.A.crack"
+    output = f"{rates_of(study)[0]}.A.crack" if output == "crack_time" else output
+    require_load(study, "[sensitivity] output", [output])
     events = events_of(study)
     if output not in events:
         raise InputError(
@@ -144,9 +145,12 @@ def _life_output(context: Context, event: str, names: list[str]) -> Output:
 
     def years(values: Values) -> Array:
         outcomes = life._outcomes(values)
-        output.censored.append(outcomes.times[event] > horizon)
+        # Else the jump from the end of the surrogate to the horizon would outweigh every real effect.
+        times = outcomes.earliest(event)
+        output.censored.append(times > horizon)
+        output.beyond_trained = float(np.mean(times < np.minimum(outcomes.times[event], horizon)))
         output.warnings += outcomes.complaints
-        return np.minimum(outcomes.times[event], horizon) / YEAR
+        return np.minimum(times, horizon) / YEAR
 
     meaning = (
         "the life of the anodes"

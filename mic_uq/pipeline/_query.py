@@ -6,20 +6,22 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from mic_solver._protection._structure import ZONES
+
 from .._errors import InputError, announce
 from ..life._answer import LifeAnswer, assess, updated_in_words
 from ..life._inspection import Finding, Update
-from ..life._model import LifeModel
+from ..life._model import LifeModel, rates_of
 from ..life._pits import PIT_INPUTS
 from ..life._statistics import by_event
-from ..models._inputs import distributions
+from ..models._inputs import ENVIRONMENT, distributions
 from ..study._keys import Key, find_key
-from ..study._physical import Environment
 from ..study._study import Study
 from ..study.tables import TableOptions, read_inputs
 from ._folder import Folder
 from ._result import StageResult
 from ._saved_life import SavedLife, check_structure
+from ._slips import slips
 
 _MOST_SCENARIOS = 10_000
 
@@ -27,8 +29,9 @@ _MOST_SCENARIOS = 10_000
 def open_life(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeModel:
     """The saved life model of a results folder, with ``settings`` changed as in ``query``."""
     saved = _opened(Path(folder))[0]
-    announce(saved.warnings)
-    return saved.model(_variant(saved.study, settings or {}, "--set"), keep_fields=False)
+    model = saved.model(_variant(saved.study, settings or {}, "--set"), keep_fields=False)
+    announce([*_novelties(saved.study, model._study), *saved.caveats(model)])
+    return model
 
 
 def query(folder: str | Path, settings: Mapping[str, Any] | None = None) -> LifeAnswer:
@@ -38,7 +41,7 @@ def query(folder: str | Path, settings: Mapping[str, Any] | None = None) -> Life
     """
     saved, surveys = _opened(Path(folder))
     answer = _answer(saved, _variant(saved.study, settings or {}, "--set"), surveys)
-    return replace(answer, warnings=announce([*answer.warnings, *saved.warnings]))
+    return replace(answer, warnings=announce(answer.warnings))
 
 
 def query_table(folder: str | Path, table: str | Path, settings: Mapping[str, Any] | None = None) -> Any:
@@ -56,20 +59,22 @@ def query_table(folder: str | Path, table: str | Path, settings: Mapping[str, An
         _variant(base, row, f"{table}, {label}")
         for label, row in zip(scenarios.labels, scenarios.rows, strict=True)
     ]
-    rows, notes = [], [*scenarios.notes, *saved.warnings]
+    rows, notes = list[dict[str, Any]](), list(scenarios.notes)
     for label, study in zip(scenarios.labels, studies, strict=True):
         answer = _answer(saved, study, surveys)
         events = by_event(answer.life) | (
             by_event(answer.updated["life"], "updated") if answer.updated else {}
         )
         numbers = {f"{event}.{name}": x for event, stats in events.items() for name, x in stats.items()}
-        rows.append({"scenario": label, **numbers, "warnings": " ".join(answer.warnings)})
-    if flagged := sum(bool(row["warnings"]) for row in rows):
+        rows.append({"scenario": label, **numbers, "warnings": tuple(dict.fromkeys(answer.warnings))})
+    shared = [note for note in rows[0]["warnings"] if all(note in row["warnings"] for row in rows)]
+    if flagged := sum(len(row["warnings"]) > len(shared) for row in rows):
         notes.append(
-            f"{flagged} of {len(rows)} scenarios have warnings of their own, in the column `warnings`."
+            f"{flagged} of {len(rows)} scenarios have further warnings of their own, in the column "
+            "`warnings`."
         )
-    announce(notes)
-    frame = pd.DataFrame(rows)
+    announce([*notes, *shared])
+    frame = pd.DataFrame([row | {"warnings": " ".join(row["warnings"])} for row in rows])
     return frame.astype({name: float for name in frame if name not in ("scenario", "warnings")})
 
 
@@ -90,23 +95,31 @@ def _loaded(folder: Folder, inspection: str | None, version: object) -> tuple[Sa
 def _answer(saved: SavedLife, study: Study, surveys: StageResult | None) -> LifeAnswer:
     model = saved.model(study, keep_fields=False)
     answer = assess(model)[0]
-    notes = [*_novelties(saved.study, study), *answer.warnings]
+    notes = [*_novelties(saved.study, study), *answer.warnings, *saved.caveats(model)]
     if len(model._fields.known) > len(saved.fields.known):
         notes.insert(
             0, "This geometry lies outside the saved protection model, so its field was solved afresh."
         )
     if surveys:
-        findings = [Finding(**finding) for finding in surveys.details["findings"]]
-        if max(finding.time for finding in findings) > model._options.horizon:
-            raise InputError("--set horizon: the surveys lie beyond it; raise it")
-        updated, doubts, _ = Update(model, model._draw(surveys.details["samples"]), findings).summary(
-            findings
-        )
+        update, findings = _surveyed(saved, surveys, model._options.rate)
+        updated, doubts, _ = update.summary(findings, None if study is saved.study else model)
         notes += [*surveys.details["notes"], *doubts]
+        if study is not saved.study:
+            notes.append(
+                "The surveys are of the pile as studied; what they taught about its uncertain inputs carries "
+                "over to this change. If they are of the changed pile, change the study and run it again."
+            )
         answer = replace(
             answer, updated=updated, sentences=(*answer.sentences, *updated_in_words(updated, model._options))
         )
     return replace(answer, warnings=tuple(notes))
+
+
+@lru_cache(maxsize=1)
+def _surveyed(saved: SavedLife, surveys: StageResult, rate: str | None) -> tuple[Update, list[Finding]]:
+    model = saved.model(saved.study.with_settings({"rate": rate} if rate else {}, "--set"))
+    findings = [Finding(**finding) for finding in surveys.details["findings"]]
+    return Update(model, model._draw(surveys.details["samples"]), findings), findings
 
 
 def _settable(name: str) -> Key:
@@ -117,11 +130,7 @@ def _settable(name: str) -> Key:
             "run that"
         )
     if key.path[0] not in ("monopile", "pit", "life"):
-        zoned = (
-            f"; for the site write buried.{name} or submerged.{name}"
-            if name in Environment.model_fields
-            else ""
-        )
+        zoned = f"; for the site write buried.{name} or submerged.{name}" if name in ENVIRONMENT else ""
         raise InputError(f"{name} is not an input of the monopile, the pit or the life section{zoned}")
     return key
 
@@ -141,6 +150,15 @@ def _variant(study: Study, settings: Mapping[str, Any], place: str) -> Study:
 
 
 def _novelties(original: Study, variant: Study) -> Iterator[str]:
+    yield from slips(variant)
+    biology = [f"{zone}.{name}" for zone in ZONES for name in ENVIRONMENT]
+    if any(variant.values[name] != original.values[name] for name in biology) or not set(
+        rates_of(variant)
+    ) <= set(rates_of(original)):
+        yield (
+            "Sulfate depletion was checked for the study, but not for this change; run it as a study to "
+            "check."
+        )
     for name, prior in distributions(original, set(original.priors) - set(variant.priors)).items():
         low, high = prior.ppf([1e-4, 1 - 1e-4])
         if abs(variant.values[name] - (low + high) / 2) > 0.51 * (high - low):

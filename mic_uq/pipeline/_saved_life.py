@@ -2,6 +2,7 @@
 
 from .._errors import InputError
 from .._files import under
+from ..life._caveats import Caveats
 from ..life._model import LifeModel, is_loaded, rates_of
 from ..life._pits import PitGrowth
 from ..models._inputs import medians, nominal
@@ -18,9 +19,12 @@ class SavedLife:
             Study.restored(life.details["study"]),
             Fields.from_arrays(under("fields", life.arrays)),
         )
-        self.warnings: list[str] = life.details.get("inherited_warnings", [])
+        self._caveats, self.draws = Caveats(**life.details["caveats"]), under("draws", life.arrays)
         self._posterior, pit = under("posterior", life.arrays), under("pit", life.arrays)
         self._loaded = PitGrowth(PitSurrogate.from_arrays(pit)) if pit else None
+
+    def caveats(self, model: LifeModel) -> list[str]:
+        return list(self._caveats.of(model, self.draws))
 
     def model(self, study: Study | None = None, *, keep_fields: bool = True) -> LifeModel:
         study = study or self.study

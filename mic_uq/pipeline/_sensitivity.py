@@ -67,6 +67,12 @@ def analyse(context: Context) -> StageResult:
                 f"In {share:.1%} of the Sobol runs the output is censored, so the indices are those of "
                 f"{output.cap}."
             )
+    if output.beyond_trained:
+        summary["beyond_trained_share"] = output.beyond_trained
+        result.warnings.append(
+            f"In {output.beyond_trained:.1%} of the Sobol runs the pit outgrows the trained dose without a "
+            "crack, and the indices take the time at which it does."
+        )
     result.warnings += output.warnings
     totals = {name: row["ST"][last] for name, row in indices.items() if np.isfinite(row["ST"][last])}
     if totals:

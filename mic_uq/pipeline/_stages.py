@@ -11,7 +11,6 @@ from mic_solver._common import SolverError
 from .._errors import InputError, ResultWarning, RunError, suggest
 from ..life._model import is_loaded
 from ..models._coupon import COUPON_INPUTS
-from ..models._inputs import truncation_notes
 from ..models._runner import Runner
 from ..study._physical import Pit
 from ..study._schema import Execution
@@ -31,6 +30,7 @@ from ._context import Context
 from ._folder import PIT_RUNS, Folder
 from ._resolved import fingerprint, resolved
 from ._result import StageResult
+from ._slips import input_notes
 
 _ON_LIFE = ("sensitivity", "inspection", "design", "reliability")
 _NOT_LIFE = ("cases", "polycrystal")
@@ -95,7 +95,10 @@ def stages_for(study: Study, command: str) -> list[str]:
         return [name for name, described in wanted.items() if described]
     if command == "simulate":
         return [name for name in ("coupon", "pit", "polycrystal") if has(name)] or ["coupon"]
-    return {"life": ["life", *refinements], "design": ["life", "design"]}.get(command, [command])
+    return {
+        "life": ["life", *refinements],
+        "design": ["life", *["inspection"] * has("inspection"), "design"],
+    }.get(command, [command])
 
 
 class _Run:
@@ -112,6 +115,10 @@ class _Run:
         self._description = resolved(study)
         self._own = {name: fingerprint(study, stage.ignores) for name, stage in STAGES.items()}
         saved = {name: folder.saved(name, self._fingerprint(name)) for name in STAGES}
+        if (calibration := saved["calibrate"]) and calibration.details["had_failures"]:
+            for name in ("life", *_ON_LIFE):  # its next try may give another posterior
+                saved[name] = None
+                folder.stage_path(name).unlink(missing_ok=True)
         self.results = {name: result for name, result in saved.items() if result and self._intact(result)}
 
     def stage(self, name: str) -> StageResult:
@@ -133,7 +140,7 @@ class _Run:
         results = {name: self.results[name] for name in STAGES if name in self.results}
         fingerprints = {name: self._fingerprint(name) for name in results}
         return self._folder.publish(
-            self._description, results, fingerprints, status, [*warnings, *truncation_notes(self._study)]
+            self._description, results, fingerprints, status, [*warnings, *input_notes(self._study)]
         )
 
     def _fingerprint(self, name: str) -> str:

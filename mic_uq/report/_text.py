@@ -35,10 +35,7 @@ def life_rows(life: Mapping[str, Any]) -> Iterator[tuple[str, ...]]:
     }
     order = sorted(table, key=lambda event: ("." in event, not event.endswith("protection_lost")))
     for name, stats in {event_name(event): table[event] for event in order}.items():
-        times = quantile_cells(stats)
-        upper = stats.get("probability_upper", 0)
-        bound = f", up to {upper:.3g}" if upper > stats["probability"] else ""
-        yield name, *times, f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}{bound}"
+        yield name, *quantile_cells(stats), probability_cell(stats)
 
 
 def worst_of_each_rate(variants: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
@@ -52,9 +49,19 @@ def worst_of_each_rate(variants: Mapping[str, Mapping[str, Any]]) -> dict[str, A
     return {event: own for event, own in variants.items() if event in worst.values()}
 
 
-def quantile_cells(stats: Mapping[str, Any], prefix: str = "") -> list[str]:
-    years = (stats[prefix + name] for name in ("q05_yr", "median_yr", "q95_yr"))
-    return ["not reached" if value is None else f"{value:.3g}" for value in years]
+def quantile_cells(stats: Mapping[str, Any]) -> Iterator[str]:
+    for name in ("q05_yr", "median_yr", "q95_yr"):
+        if stats[name] is not None:
+            yield f"{stats[name]:.3g}"
+        else:
+            earliest = stats.get(f"earliest_{name}")
+            yield "not reached" if earliest is None else f"{earliest:.3g} or later"
+
+
+def probability_cell(stats: Mapping[str, Any]) -> str:
+    upper = stats.get("probability_upper", 0)
+    bound = f", up to {upper:.3g}" if upper > stats["probability"] else ""
+    return f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}{bound}"
 
 
 def input_value(row: Mapping[str, Any]) -> str:

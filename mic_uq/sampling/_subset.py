@@ -76,16 +76,24 @@ class Tail:
 
     def below(self, levels: ArrayLike) -> tuple[Array, Array]:
         """P(margin ≤ level) and its standard error, for each level."""
-        estimates = np.array(
+        estimates = self._estimates(levels)
+        return np.minimum(estimates.mean(axis=0), 1), self._error(estimates)
+
+    def step_errors(self, levels: ArrayLike) -> Array:
+        """The standard error of the rise in that probability from each level to the next."""
+        return self._error(np.diff(self._estimates(levels), prepend=0))
+
+    def _estimates(self, levels: ArrayLike) -> Array:
+        return np.array(
             [
                 sum(w * np.searchsorted(np.sort(m), levels, side="right") for _, m, w in own.kept)
                 for own in self._repeats
             ]
         )
+
+    def _error(self, estimates: Array) -> Array:
         resolution = max(own.kept[-1][2] for own in self._repeats) / REPEATS
-        return np.minimum(estimates.mean(axis=0), 1), np.maximum(
-            estimates.std(axis=0, ddof=1) / REPEATS**0.5, resolution
-        )
+        return np.maximum(estimates.std(axis=0, ddof=1) / REPEATS**0.5, resolution)
 
     def failures(self, level: float) -> tuple[Values, Array]:
         """The samples at or below a level, and their weights."""

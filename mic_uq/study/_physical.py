@@ -84,7 +84,7 @@ class Zone(Environment):
     oxygen_current: float | None = quantity("A/m^2", "Current demand of oxygen reduction", ge=0)
     mic_current: float | None = quantity("A/m^2", "Current demand of the bacteria", ge=0)
     protected_below: float = quantity(
-        "V", "Potential against Ag/AgCl that counts as protected", -0.80, ge=-3, le=1
+        "V", "Potential against Ag/AgCl that counts as protected", -0.80, ge=-3, le=0
     )
     coating_initial: float | None = quantity("", "Coating breakdown factor when new; 1 is bare", ge=0, le=1)
     coating_rate: float | None = quantity("1/s", "Growth of the coating breakdown factor", ge=0, le=1e-5)
@@ -109,14 +109,14 @@ class Monopile(Section):
     anode_density: float | None = quantity("kg/m^3", "Density of the anode alloy", ge=100)
     anode_capacity: float | None = quantity("C/kg", "Electrochemical capacity of the alloy", ge=1e5)
     anode_utilisation: float | None = quantity("", "Share of an anode that can be used", gt=0, le=1)
-    anode_potential: float | None = quantity("V", "Equilibrium potential of the anodes", ge=-3, le=1)
+    anode_potential: float | None = quantity("V", "Equilibrium potential of the anodes", ge=-3, le=0)
     anode_polarisation_resistance: float | None = quantity(
         "ohm*m^2", "Polarisation resistance of the anodes", gt=0
     )
     exchange_current: float | None = quantity("A/m^2", "Exchange current density of the steel", gt=0)
     tafel_slope: float | None = quantity("V", "Anodic Tafel slope of the steel, per decade", gt=0)
-    equilibrium_potential: float | None = quantity("V", "Equilibrium potential of the steel", ge=-3, le=1)
-    retrofit_time: float | None = quantity("s", "When all anodes are replaced; by default never", ge=0)
+    equilibrium_potential: float | None = quantity("V", "Equilibrium potential of the steel", ge=-3, le=0)
+    retrofit_time: float | None = quantity("s", "When all anodes are replaced; by default never", ge=DAY)
     retrofit_anodes_per_ring: int | None = quantity("", "Anodes in each ring after the retrofit", ge=0)
     points: dict[str, float] = setting(
         "Named heights to report, beside or in place of A, B and C", {}, "m", max_length=24
@@ -130,7 +130,7 @@ class Life(Section):
 
     design_life: float = setting("Probabilities are those of failing by this time", 25 * YEAR, "s", ge=DAY)
     horizon: float = setting("Later events are censored", 100 * YEAR, "s", ge=DAY, le=1000 * YEAR)
-    depth_limit: float = quantity("m", "Pit depth that counts as failure", 1e-3, gt=0)
+    depth_limit: float = quantity("m", "Pit depth that counts as failure", 1e-3, gt=0, le=0.3)
     pitting_factor: float = quantity("", "Pit rate over the mean rate, for the `current` rate", 1.0, gt=0)
     rate: Literal["current", "calibrated", "both"] | None = setting(
         "Source of the corrosion rate; by default both with `[calibration]`, and `current` without"
@@ -154,7 +154,7 @@ class _Loaded(Section):
     boundary: Boundary = setting("Far end of the electrolyte, for coupled sulfate", "reservoir")
     crack_ratio: float = setting("Depth over half-width at which a defect counts as a crack", 2.0, gt=1)
     stop_at_crack: bool = setting("End the run once there is a crack", False)
-    refinement: float = setting("Larger is finer in space and time", 1.0, ge=0.25, le=16)
+    refinement: float = setting("Larger is finer in space and time", 1.0, ge=0.5, le=8)
     error_estimate: bool = setting("Run again, finer, and report the discretisation error", False)
     snapshots: int = setting("Fields to save for the report and ParaView", 5, ge=0, le=200)
 

@@ -28,14 +28,21 @@ def extend(
 ) -> tuple[PitTable, float]:
     """The table with new runs, and the 95th percentile of the 95% half-width in dose that is left."""
     known = table.of(settings, TRAINING)
+    present = fitted(table, settings) if len(known) >= 16 else None
+    if present and present.outside({name: np.array(ends) for name, ends in ranges.items()}).any():
+        # The trained range is one box, so all that the wider box gains needs runs.
+        ranges = {
+            n: (min(low, present.ranges[n][0]), max(high, present.ranges[n][1]))
+            for n, (low, high) in ranges.items()
+        }
     first = points_in(ranges, max(options.runs // 2, 16), seed)
-    candidates, checks = (
-        points_in(ranges, n, integer_seed(seed, use), even=use == "candidates")
-        for use, n in (("candidates", _CANDIDATES), ("held out", options.held_out))
-    )
-    if len(known) >= 16:  # only what lies outside the present range
-        new = fitted(table, settings).outside(first)
+    candidates = points_in(ranges, _CANDIDATES, integer_seed(seed, "candidates"))
+    checks = points_in(ranges, 100 * options.held_out, integer_seed(seed, "held out"), even=False)
+    order = np.arange(options.held_out)
+    if present:  # what lies outside the present range comes first
+        new, order = present.outside(first), np.argsort(~present.outside(checks), kind="stable")[order]
         first = {name: column[new] for name, column in first.items()}
+    checks = {name: column[order] for name, column in checks.items()}
     table += compute_rows(runner, settings, first, TRAINING, "Pit runs")
     spent = len(first["strain"])
     while True:

@@ -91,6 +91,12 @@ def test_the_dose_clock_agrees_with_a_direct_run_under_protection(results, summa
     assert simulate_coupon(site, [reached], clock=clock).depth[0] == pytest.approx(955.7e-6, rel=0.02)
 
 
+def test_a_query_inherits_the_calibrations_doubts_for_its_own_settings(results):
+    warnings = " ".join(mic_uq.query(results, {"design_life": "60 yr", "buried.c_b": 50}).warnings)
+    assert "it reaches 60 yr" in warnings and "scatter cannot be learned" in warnings
+    assert "depletion was checked for the study, but not for this change" in warnings
+
+
 def test_late_lives_are_censored_not_clipped(results):
     depth = mic_uq.query(results, {"horizon": "40 yr"}).life["current"]["A"]["depth"]
     assert (depth["median_yr"], depth["probability"], depth["censored_share"]) == (None, 0, 1)
@@ -111,7 +117,7 @@ def test_query_prints_the_life_object_and_flags_what_is_new(results, summary, cl
 
 def test_life_sensitivity_takes_the_posterior_as_one_group(summary):
     indices = summary["sensitivity"]["sobol"]
-    assert indices["field_error"]["ST"] == 0
+    assert 0 < indices["field_error"]["ST"] < 0.01
     assert indices["calibration"]["S1"] + indices["anode_capacity"]["S1"] == pytest.approx(1, abs=0.05)
 
 

@@ -73,8 +73,20 @@ def test_a_light_load_is_censored_but_never_silently_safe(results):
     assert crack["q05_yr"] is None and crack["beyond_trained_share"] + crack["probability"] == pytest.approx(
         1
     )
-    assert crack["probability_upper"] > 0.99
+    assert crack["probability_upper"] > 0.99 and crack["earliest_q95_yr"] < 25
     assert any("outgrow the trained dose" in warning for warning in answer.warnings)
+
+
+def test_the_answer_names_a_depth_limit_that_comes_before_the_crack(results):
+    answer = mic_uq.query(results[0], {"depth_limit": "60 um", "anodes_per_ring": 30, "strain": 0.35})
+    assert any("reaches the depth limit" in sentence for sentence in answer.sentences)
+    assert any("turns into a crack" in sentence for sentence in answer.sentences)
+
+
+def test_the_fields_error_reaches_the_dose_through_the_tafel_line(results):
+    model = mic_uq.open_life(results[0], {"depth_limit": "51 um", "strain": 0, "tafel_slope": 0.3})
+    sooner, nominal = model({"field_error": [3, 0]})["current.C.depth"]
+    assert nominal / sooner == pytest.approx(10 ** (3 * 0.007 / 0.3), rel=0.02)
 
 
 def test_a_tiny_load_is_the_stress_free_pit(results):
@@ -193,12 +205,25 @@ def test_surveys_from_a_file_update_the_life_and_the_query(write, tmp_path):
     assert not any("contradict" in warning for warning in summary["warnings"])
     assert mic_uq.query(tmp_path / "out").updated == summary["inspection"]
 
-    contradicted = " ".join(mic_uq.query(tmp_path / "out", {"anodes_per_ring": 60}).warnings)
-    assert "line 2 contradict the model" in contradicted and "effective samples" in contradicted
+    # The surveys fix the demand, so twice the anodes would have lasted twice as long.
+    doubled = mic_uq.query(tmp_path / "out", {"anodes_per_ring": 28}).updated["life"]["anodes_spent"]
+    assert doubled["median_yr"] == pytest.approx(40, abs=1)
 
     write(SURVEYS + "10,potential,D,-0.8 V,0.01 V\n", "surveys.csv")
     with pytest.raises(mic_uq.InputError, match="line 2: unknown place 'D'"):
         mic_uq.load_study(study)
+
+
+def test_contradicting_surveys_give_no_verdict_on_a_retrofit(write, tmp_path):
+    write(SURVEYS + "10,anode fraction,all,99 %,1 %\n", "surveys.csv")
+    text = '[inspection]\ndata = "surveys.csv"\nsamples = 2000\n'
+    text += '[design]\nlimit = "anodes_spent"\nprobability = 0.3'
+    summary = mic_uq.run_study(write(STUDY + "samples = 100\n" + text), tmp_path / "out", stage="design")
+    warnings = " ".join(summary["warnings"])
+    assert "line 2 contradict the model" in warnings and "effective samples" in warnings
+    assert (
+        summary["design"]["retrofit"]["needed"] is None and "without a retrofit" not in summary["answer"][-1]
+    )
 
 
 def test_a_coating_and_a_polarisation_curve_set_the_demand(write, tmp_path):

@@ -34,8 +34,10 @@ def series(parameters, clock=None, noise=0.05, seed=0):
 def test_auto_finds_the_kinetics_and_carries_them_into_life(write, tmp_path, kind, clock, name, truth):
     write(series(Parameters(), clock), "depths.csv")
     study = write(
-        PRIOR
-        + 'data = "depths.csv"\npredict = ["2 yr"]\n[monopile]\nanodes_per_ring = 0\n[life]\nsamples = 500'
+        # A prior of the kinetics that the data rule out must not reach the life.
+        PRIOR.replace("[surrogate]", 't_lag = { dist = "uniform", low = 0, high = "100 d" }\n[surrogate]')
+        + 'data = "depths.csv"\nkinetics = "auto"\npredict = ["2 yr"]\n'
+        + "[monopile]\nanodes_per_ring = 0\n[life]\nsamples = 500"
     )
     summary = mic_uq.run_study(study, tmp_path / "out")
     fit, later = (

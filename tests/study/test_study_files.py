@@ -91,3 +91,32 @@ def test_bad_input_is_refused_before_any_work(write, tmp_path, text, message):
 def test_an_impossible_tail_is_cut_aloud(write):
     study = write('[uncertain]\nanode_utilisation = { dist = "normal", mean = 0.9, sd = 0.1 }\n[monopile]')
     assert "15.9% of the distribution of anode_utilisation" in check_study(study).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("[parameters]\nN = 1e13\n[life]", "write buried.N or submerged.N"),
+        ('[pit]\nstrain = "0.1 %"\n[life]', "share of the yield strain"),
+        ("[monopile]\nretrofit_anodes_per_ring = 9", "without retrofit_time"),
+        ('[monopile.buried]\ncoating_rate = "0.01 / yr"', "no effect on bare steel"),
+        ('[life]\n[[cases]]\nname = "more"\nset = { rings = 7 }', "query --scenarios"),
+    ],
+)
+def test_inputs_without_effect_are_pointed_out(write, text, warning):
+    assert warning in " ".join(mic_uq.check_study(write(text)).warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('[design]\nlimit = "crack"', "never cracks"),
+        ('[reliability]\nevents = ["current.A.crack"]', "never cracks"),
+        ("[life]\ndepth_limit = 2", "depth_limit"),
+        ("[monopile]\nretrofit_time = 15", "retrofit_time"),
+        ('[monopile.buried]\nprotected_below = "800 mV"', "protected_below"),
+    ],
+)
+def test_questions_that_would_get_a_falsely_safe_answer_are_refused(write, text, cause):
+    with pytest.raises(mic_uq.InputError, match=cause):
+        mic_uq.load_study(write(text))

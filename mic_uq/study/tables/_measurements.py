@@ -37,6 +37,7 @@ class Measurements:
     specimen: np.ndarray
     notes: tuple[str, ...] = ()
     synthetic: bool = False
+    mass_loss: bool = False  # whether any depth is a mean, from a mass
 
 
 def read_measurements(
@@ -64,6 +65,7 @@ def read_measurements(
         np.array(labels, dtype=str if max(map(len, labels)) <= 100 else object),
         tuple(table.notes),
         any(_SYNTHETIC.search(remark) for remark in table.remarks),
+        any(column.has_masses for column in losses),
     )
 
 
@@ -75,6 +77,10 @@ class _Losses:
         self._table, self._area, self._density = table, area, density
         self._quantities, self._units = Quantities(table, field), role_of(field).units
         self._depth_per_unit: dict[str, float] = {"m": 1.0}
+
+    @property
+    def has_masses(self) -> bool:
+        return len(self._depth_per_unit) > 1
 
     def read(self, row: Row) -> tuple[float, bool]:
         if is_not_detected(row.cells[self.column.position]):

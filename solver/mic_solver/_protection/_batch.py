@@ -12,7 +12,6 @@ from mic_solver._common import Array, SolverError
 from mic_solver._protection._cases import curve_table, make_cases
 from mic_solver._protection._field import CondensedField, zones_at
 from mic_solver._protection._full import (
-    COARSE_BANDS,
     LARGE_ERROR,
     Knots,
     band_error,
@@ -41,7 +40,8 @@ class ProtectionBatch:
     free_current: Array  #: (n, P)
     failed: Mask  #: (n,), impossible inputs or no convergence; every number of such a sample is NaN
     full_model: Mask  #: (n,), samples that the reduced model handed over to the full one
-    warnings: tuple[str, ...]  #: why samples failed or are unreliable
+    warnings: tuple[str, ...]  #: why samples failed
+    coarse: int  #: samples for which the wall's bands are too coarse
 
 
 def protection_batch(
@@ -76,25 +76,27 @@ class _Batches:
         if not pile.has_anodes and (first.any() or np.any(second)):
             pile.require_rings_fit()
         cases = make_cases(pile, values, first, 0.0, change)
-        knots, spent, full_model = self._histories(cases, warnings)
+        knots, spent, full_model, coarse = self._histories(cases)
         if np.count_nonzero(change < horizon):
             change = np.broadcast_to(change, n)
             renewed = make_cases(pile, values, np.where(change < horizon, second, 0), change, horizon)
-            later, spent_later, full_later = self._histories(renewed, warnings)
+            later, spent_later, full_later, coarse_later = self._histories(renewed)
             knots = _joined(knots, later, change, horizon)
             spent = np.where((change < horizon)[:, None], change[:, None] + spent_later, spent)
-            full_model |= full_later
+            full_model, coarse = full_model | full_later, max(coarse, coarse_later)
         diverged = np.isnan(knots["anode_fraction"][:, 0, 0] + knots["anode_fraction"][:, 0, -1]) & ~failed
         if count := np.count_nonzero(diverged):
-            warnings.append(f"The protection model did not converge for {count} of {n} samples.")
+            warnings.append(f"{count} of {n} samples failed because the protection model did not converge.")
         failed |= diverged
         results = {**knots, "ring_spent": spent, "free_current": cases["free"][:, self._zones]}
         if warnings:
             for array in results.values():
                 array[failed] = np.nan
-        return ProtectionBatch(failed=failed, full_model=full_model, warnings=tuple(warnings), **results)
+        return ProtectionBatch(
+            failed=failed, full_model=full_model, warnings=tuple(warnings), coarse=coarse, **results
+        )
 
-    def _histories(self, cases: np.ndarray, warnings: list[str]) -> tuple[Knots, Array, Mask]:
+    def _histories(self, cases: np.ndarray) -> tuple[Knots, Array, Mask, int]:
         """The reduced model where it vouches for itself, and the full model elsewhere."""
         field, heights = self._field, self._heights
         has_curve = any(zone.polarisation is not None for zone in self._pile.zones)
@@ -109,15 +111,13 @@ class _Batches:
                 coarse += band_error(field, cases[sample], heights, history, spent[sample]) > LARGE_ERROR
             except SolverError:
                 redone[sample] = {name: np.full(1, np.nan) for name in _SERIES}
-        if coarse:
-            warnings.append(f"{COARSE_BANDS} This affects {coarse} of {len(cases)} samples.")
         longest = max((len(history["time"]) for history in redone.values()), default=0)
         if longest > knots["time"].shape[1]:
             knots = {name: _padded(array, longest) for name, array in knots.items()}
         for sample, history in redone.items():
             for name in _SERIES:
                 knots[name][sample] = _padded(history[name], knots["time"].shape[1])
-        return knots, spent, ~trusted
+        return knots, spent, ~trusted, coarse
 
 
 _batches = lru_cache(maxsize=64)(_Batches)

@@ -15,7 +15,7 @@ Knots = dict[str, Array]
 LARGE_ERROR = 0.015
 COARSE_BANDS = (
     "The wall's bands are too coarse for so poor a conductor, so potentials and currents near free "
-    "corrosion are unreliable. Condense the field with a larger refinement."
+    "corrosion are unreliable."
 )
 _BAND_FACTOR = np.array([0.1, 0.03])  # by zone, from runs with halved bands; the rings roughen the water's
 

@@ -87,7 +87,7 @@ def test_fully_usable_anodes_do_not_disturb_other_samples(field):
 def test_bands_too_coarse_for_a_sample_are_reported(field):
     samples = {"submerged.conductivity": [4.79, 0.3]}
     batch = protection_batch(field, Monopile(tafel_slope=0.06), samples, 25 * YEAR, POINTS)
-    assert "This affects 1 of 2 samples" in batch.warnings[0]
+    assert batch.coarse == 1
 
 
 def test_impossible_samples_fail_alone(field):

@@ -1,0 +1,79 @@
+"""Inputs that are valid, but do not do what their author is likely to think."""
+
+from collections.abc import Iterator
+
+from mic_solver._protection._structure import ZONES
+
+from ..models._inputs import ENVIRONMENT, KINETICS, medians, truncation_notes
+from ..study._physical import Life, Pit
+from ..study._schema import Execution, Sensitivity
+from ..study._study import Study
+
+_LEAST_LIKELY_STRAIN = 0.01
+
+
+def input_notes(study: Study) -> list[str]:
+    return [*truncation_notes(study), *_unused_sections(study), *_laboratory_only(study), *slips(study)]
+
+
+def slips(study: Study) -> Iterator[str]:
+    """Those that a query can make too."""
+    values, written = medians(study), {*study.given, *study.priors}
+    for name in ("strain", "polycrystal.strain"):
+        if 0 < values[name] < _LEAST_LIKELY_STRAIN:
+            yield (
+                f"{name} = {values[name]:.3g} is almost no load. It is a share of the yield strain: for "
+                "S355, a strain of 0.1% is 0.59."
+            )
+    if (
+        "retrofit_anodes_per_ring" in written
+        and "retrofit_time" not in written
+        and not study.describes("design")
+    ):
+        yield "retrofit_anodes_per_ring has no effect without retrofit_time."
+    for zone in ZONES:
+        if f"{zone}.polarisation_scale" in written and zone not in study._curves:
+            yield f"{zone}.polarisation_scale has no effect without a polarisation curve."
+        if values[f"{zone}.coating_rate"] > 0 and values[f"{zone}.coating_initial"] == 1:
+            yield f"{zone}.coating_rate has no effect on bare steel; give coating_initial below 1."
+
+
+def _has_life(study: Study) -> bool:
+    return any(map(study.describes, ("life", "design", "inspection", "reliability")))
+
+
+def _laboratory_only(study: Study) -> Iterator[str]:
+    pit = study.section(Pit)
+    in_laboratory = (
+        any(map(study.describes, ("coupon", "calibration", "polycrystal", "surrogate")))
+        or (study.describes("pit") and pit.simulate and not pit.point)
+        or (study.describes("sensitivity") and study.section(Sensitivity).output == "depth")
+    )
+    if in_laboratory or not (_has_life(study) or study.describes("monopile")):
+        return
+    for name in (
+        name for name in (*ENVIRONMENT, "L0", *KINETICS) if name in study.given or name in study.priors
+    ):
+        fix = (
+            f"for the site write buried.{name} or submerged.{name}"
+            if name in ENVIRONMENT
+            else "without [calibration] the corrosion current sets the rate"
+        )
+        yield f"{name} has no effect on the monopile; {fix}."
+
+
+def _unused_sections(study: Study) -> Iterator[str]:
+    pit = study.section(Pit)
+    if study._file.cases and (_has_life(study) or study.describes("calibration")):
+        yield "[[cases]] vary only the simulations. For variants of a life, use `mic-uq query --scenarios`."
+    if study.section(Execution).solver == "external" and any(
+        map(study.describes, ("coupon", "pit", "polycrystal"))
+    ):
+        yield (
+            "The external solver serves sensitivity, training and calibration; simulations use the built-in "
+            "one."
+        )
+    if _has_life(study) and pit.sulfate == "coupled":
+        yield 'Life takes the sulfate as plentiful; [pit] sulfate = "coupled" acts only on the 2D run.'
+    if pit.point and study.describes("calibration") and study.section(Life).rate != "current":
+        yield f"The 2D pit at {pit.point} grows at the current rate, not the calibrated one."
