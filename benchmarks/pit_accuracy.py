@@ -22,7 +22,7 @@ def heading(name: str) -> None:
 
 if __name__ == "__main__":
     warm_up()
-    for imperfection, refinements in ((0.01, (0.5, 1, 1.5, 2, 3)), (0.0, (1, 2, 3))):
+    for imperfection, refinements in ((0.01, (0.5, 1, 1.5, 2, 3, 4)), (0.0, (1, 2, 3))):
         heading(f"Refinement, imperfection {imperfection:g}")
         for refinement in refinements:
             row(f"{refinement:g}", BURIED, replace(REFERENCE, imperfection=imperfection), refinement)
