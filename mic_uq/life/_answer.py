@@ -135,8 +135,12 @@ def _pits_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
 
 def updated_in_words(updated: dict[str, Any], options: Life) -> Iterator[str]:
     spent, now = updated["life"][ANODES_SPENT], updated["last_survey_yr"]
-    left = f", so {years(spent['remaining_median_yr'])} years remain" if spent["remaining_median_yr"] else ""
-    yield f"Given the surveys up to year {now:.3g}, the anodes are spent {_outlook(spent, options)}{left}."
+    left = (
+        f" In the median, {years(spent['remaining_median_yr'])} years remain."
+        if spent["remaining_median_yr"]
+        else ""
+    )
+    yield f"Given the surveys up to year {now:.3g}, the anodes are spent {_outlook(spent, options)}.{left}"
     for sentence in _pits_in_words(updated["life"], options):
         yield f"Given the surveys, {sentence[0].lower()}{sentence[1:]}"
 

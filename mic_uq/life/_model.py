@@ -166,13 +166,18 @@ def rates_of(study: Study) -> tuple[str, ...]:
 
 
 def carried_posterior(study: Study, draws: Values) -> Values:
-    """The joint draws that travel to the site, sorted by their dose there so that the index is monotone."""
+    """The joint draws that travel to the site, from the least dose there to the most."""
     carried = {name: column for name, column in draws.items() if name in (*CARRIED, "discrepancy")}
     values = medians(study) | carried
     dose = front_speed_of(parameter_values(values, "buried")) * kinetic_time(
         YEAR, values["t_lag"], values["m"]
     )
-    order = np.argsort(np.broadcast_to(dose, size_of(draws)), kind="stable")
+    order = np.argsort(np.broadcast_to(dose, size := size_of(draws)), kind="stable")
+    # The middle draw stands for the median, so its drive should be typical too.
+    drive = np.broadcast_to(drive_of(parameter_values(values, "buried")), size)
+    near = np.arange(int(0.48 * size), int(0.52 * size) + 1)
+    swapped = np.array([size // 2, near[np.abs(drive[order[near]] - np.median(drive)).argmin()]])
+    order[swapped] = order[swapped[::-1]]
     return {name: column[order] for name, column in carried.items()}
 
 

@@ -39,7 +39,7 @@ def assess_life(context: Context) -> StageResult:
     saved = SavedLife(result)
     model = saved.model()
     answer, outcomes = assess(model)
-    result.sentences, result.warnings = list(answer.sentences), [*answer.warnings, *saved.caveats(model)]
+    result.sentences, result.warnings = list(answer.sentences), [*saved.caveats(model), *answer.warnings]
     details: dict[str, Any] = {
         "design_life_yr": options.design_life / YEAR,
         "horizon_yr": options.horizon / YEAR,

@@ -11,6 +11,10 @@ from ._decisions import pit_surrogate_plots
 from ._style import Plot, colour, groups, label, log_scale, panels, side_legend
 from ._text import LIMITS
 
+_SHADING = (
+    " Any shading is the share of pits that outgrow the surrogate without a crack, whose fate is unknown."
+)
+
 
 def protection_plots(result: StageResult) -> Iterator[Plot]:
     spent, horizon = result.summary["protection"]["ring_spent_yr"], result.tables["anodes"]["time_yr"].max()
@@ -61,7 +65,7 @@ def life_plots(result: StageResult) -> Iterator[Plot]:
     yield Plot(
         "failure_probability",
         figure,
-        f"The probability of having reached each limit state, from {details['samples']} samples.",
+        f"The probability of having reached each limit state, from {details['samples']} samples.{_SHADING}",
     )
     yield from pit_surrogate_plots(result)
 
@@ -71,7 +75,7 @@ def inspection_plots(result: StageResult) -> Iterator[Plot]:
     yield Plot(
         "updated_probability",
         figure,
-        "The probability of having reached each limit state, given the surveys.",
+        f"The probability of having reached each limit state, given the surveys.{_SHADING}",
     )
 
 
@@ -79,7 +83,9 @@ def _probability_figure(table: Table, design_life: float) -> Figure:
     curves = dict(groups(table, "event"))
     parts = [event.split(".") for event in curves if "." in event]
     rates, points = (list(dict.fromkeys(own[i] for own in parts)) for i in (0, 1))
-    cracks = any(rows["probability"].any() for event, rows in curves.items() if event.endswith(".crack"))
+    cracks = any(
+        rows["probability_upper"].any() for event, rows in curves.items() if event.endswith(".crack")
+    )
     shown = [
         (rates[0], "protection_lost"),
         *product(rates, ["depth"]),
@@ -104,6 +110,9 @@ def _probability_figure(table: Table, design_life: float) -> Figure:
                 color=colour(index),
                 label=f"Point {label(point, 14)}",
             )
+            if (rows["probability_upper"] > rows["probability"]).any():
+                band = rows["time_yr"], rows["probability"], rows["probability_upper"]
+                axes.fill_between(*band, color=colour(index), alpha=0.12, lw=0)
         axes.axvline(design_life, color="grey", lw=1, label="Design life")
         title = LIMITS[limit].capitalize() + ("" if limit == "protection_lost" else f", at the {rate} rate")
         axes.set(title=title, ylabel="Probability", ylim=(-0.03, 1.03), xlim=(0, end))
