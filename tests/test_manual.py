@@ -34,11 +34,20 @@ def blocks(page, language):
 
 
 @pytest.mark.filterwarnings("ignore::mic_uq.ResultWarning")
-@pytest.mark.parametrize("code", blocks(ROOT / "docs" / "python.md", "python"), ids=lambda code: "example")
+@pytest.mark.parametrize(
+    "code", [c for page in PAGES for c in blocks(page, "python")], ids=lambda _: "example"
+)
 def test_python_examples(code, tmp_path, monkeypatch):
     assert "assert" in code
     monkeypatch.chdir(tmp_path)
     exec(code, {})
+
+
+@pytest.mark.filterwarnings("ignore::mic_uq.ResultWarning")
+@pytest.mark.parametrize(("page", "result"), [("calibration.md", "sensitivity"), ("life.md", "design")])
+def test_tutorials(page, result, write, tmp_path):
+    write("time (d),depth (um)\n60,170\n150,420", "coupons.csv")
+    assert result in mic_uq.run_study(write(blocks(ROOT / "docs" / page, "toml")[0]), tmp_path / "out")
 
 
 def test_every_public_name_loads_and_is_in_the_manual():
