@@ -19,7 +19,7 @@ from ..study._study import Study
 from ..surrogates._depth import DepthSurrogate, train_depth_surrogate
 from ._chains import Chains, Diagnostics
 from ._coordinates import Coordinates, Ridge
-from ._experiments import Experiment, candidate_priors, scatter_priors
+from ._experiments import PRIOR_WEIGHTS, Experiment, candidate_priors, scatter_priors
 
 # Kinetics with less weight than this are not sampled.
 _NEGLIGIBLE = 0.005
@@ -102,7 +102,9 @@ class CouponFit:
         for kind, priors in candidate_priors(self.study, self.experiments).items():
             if focus is None or kind in focus:
                 self.candidates[kind] = self._candidate(kind, priors, focus[kind] if focus else None)
-        weights = softmax([candidate.chains.log_evidence for candidate in self.candidates.values()])
+        weights = softmax(
+            [own.chains.log_evidence + np.log(PRIOR_WEIGHTS[kind]) for kind, own in self.candidates.items()]
+        )
         for candidate, weight in zip(self.candidates.values(), weights, strict=True):
             candidate.weight = float(weight)
             candidate.diagnostics = (

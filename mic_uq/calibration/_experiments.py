@@ -9,7 +9,7 @@ from mic_solver._common import DAY
 from .._errors import InputError
 from ..models._coupon import COUPON_INPUTS
 from ..models._inputs import KINETICS, distributions
-from ..sampling._distributions import Distribution, Uniform
+from ..sampling._distributions import Distribution, Triangular, Uniform
 from ..study._schema import Calibration, Data
 from ..study._study import Study, flattened
 from ..study.tables import read_measurements
@@ -18,6 +18,8 @@ from ._scatter import SCATTER_PRIORS, Observations
 _DATES_FOR_AUTO = 4
 _MOST_DATES = 5000
 SAMPLED_BY = {"constant": (), "lag": ("t_lag",), "power": ("m",)}
+# Assumed: most series slow down.
+PRIOR_WEIGHTS = {"constant": 1, "lag": 1, "power": 4}
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +118,7 @@ def candidate_priors(study: Study, experiments: list[Experiment]) -> dict[str, d
             example = 'L0 = { dist = "loguniform", low = 1e-14, high = 1e-10 }'
             raise InputError(f"there is nothing to calibrate; add a prior to [uncertain], such as {example}")
     last = max(experiment.observations.dates[-1] for experiment in experiments)
-    assumed = {"t_lag": Uniform(0, max(last / 2, DAY / 24)), "m": Uniform(0.1, 1.5)} | priors
+    assumed = {"t_lag": Uniform(0, max(last / 2, DAY / 24)), "m": Triangular(0.1, 0.6, 1.5)} | priors
     return {kind: base | {name: assumed[name] for name in SAMPLED_BY[kind]} for kind in kinds}
 
 

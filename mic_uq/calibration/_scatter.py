@@ -16,12 +16,12 @@ from mic_solver._common import Array
 from ..sampling._designs import Values
 from ..sampling._distributions import Distribution, LogNormal, LogUniform
 
-# Assumed. The shared terms are log-uniform, so that they fade where the data show no sign of them.
+# Assumed. Most of a shared term's prior is too small to see, so it fades where the data show no sign of it.
 SCATTER_PRIORS: dict[str, Distribution] = {
     "noise": LogNormal(0.1, 1.2),
-    "date_scatter": LogUniform(0.003, 0.5),
-    "specimen_scatter": LogUniform(0.003, 0.5),
-    "discrepancy": LogUniform(0.003, 0.5),
+    "date_scatter": LogUniform(1e-5, 0.3),
+    "specimen_scatter": LogUniform(1e-5, 0.3),
+    "discrepancy": LogUniform(1e-5, 0.2),
 }
 # The discrepancy forgets over this distance in ln t.
 _MEMORY = 1.0

@@ -218,7 +218,7 @@ def _sentences(fit: CouponFit, summary: dict[str, Any]) -> list[str]:
     ]
     if len(fit.candidates) > 1:
         weights = ", ".join(f"{kind} {weight:.0%}" for kind, weight in summary["kinetics"].items())
-        sentences.append(f"The data weigh the kinetics as {weights}.")
+        sentences.append(f"The data weigh the kinetics as {weights}, from assumed odds of 1 : 1 : 4.")
     return sentences
 
 

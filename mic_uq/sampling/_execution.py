@@ -2,13 +2,16 @@
 
 import multiprocessing
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -163,13 +166,19 @@ def _lost_worker() -> tuple[type[BaseException], ...]:
 def _run_batch(
     function: RunFunction, start: int, rows: list[Row], parent: int | None
 ) -> tuple[int, list[Run]]:
-    from threadpoolctl import threadpool_limits
-
     if parent is not None:
         _leave_with(parent)
     # One thread everywhere: faster beside other workers, and the same bits for any number of them.
-    with threadpool_limits(1):
+    with _thread_pools(len(sys.modules)).limit(limits=1):
         return start, [_attempt(function, row) for row in rows]
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Sought again only after an import: the search is slow, and a Ctrl-C during it is lost."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _attempt(function: RunFunction, row: Row) -> Run:
