@@ -17,7 +17,8 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """The second half of a message about an unknown name."""
     choices = list(choices)
     by_lower_case = {choice.lower(): choice for choice in choices}
-    close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
+    longer = [choice for choice in by_lower_case if choice.startswith(f"{word.lower()}_")]
+    close = longer if len(longer) == 1 else get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.5)
     return f"did you mean {by_lower_case[close[0]]!r}?" if close else f"choose from {', '.join(choices)}"
 
 

@@ -1,6 +1,7 @@
 """The calibration stage."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,9 @@ def calibrate(context: Context) -> StageResult:
         ),
         "measurements": stacked(map(_measurements, fit.experiments)),
     }
-    priors = {name: prior for own in fit.sampled.values() for name, prior in own.priors.items()} | fit.scatter
+    priors: dict[str, Any] = {
+        name: prior for own in fit.sampled.values() for name, prior in own.priors.items()
+    } | fit.scatter
     result.details = {
         "last_date": max(own.observations.dates[-1] for own in fit.experiments),
         "sources": {
@@ -84,7 +87,7 @@ def calibrate(context: Context) -> StageResult:
         "mass_loss": any(own.mass_loss for own in fit.experiments),
         "logarithmic": [study.label(name) for name, prior in priors.items() if prior.logarithmic],
         "assumed_priors": {
-            n: {"dist": type(p).__name__.lower(), **{key: x for key, x in vars(p).items() if key[0] != "_"}}
+            n: {"dist": type(p).__name__.lower(), **asdict(p)}
             for n, p in priors.items()
             if n not in study.priors
         },

@@ -81,8 +81,8 @@ def train_coupon(context: Context) -> StageResult:
     surrogate.save(context.folder.path / path)
     check = surrogate.validation
     sentence = (
-        f"On held-out solver runs the depth surrogate is within {check.error:.2%} (95th percentile), and "
-        f"its 95% intervals cover {check.coverage:.0%}."
+        f"On held-out solver runs the depth surrogate is within {max(check.error, 1e-4):.2%} (95th "
+        f"percentile), and its 95% intervals cover {check.coverage:.0%}."
     )
     tables = {"surrogate_parity": parity_table(surrogate)}
     return StageResult(

@@ -96,11 +96,14 @@ def find_reliability(context: Context) -> StageResult:
         tables.append(
             probability_table(event, years, *tail.below(years * YEAR), tail.step_errors(years * YEAR))
         )
-        result.warnings += doubts(f"The probability of {event} by the design life", probability, error)
+        result.warnings += doubts(
+            f"The probability of {_in_words(event)} by the design life", probability, error
+        )
         if probability > 0:
             rows[event] |= (shares := _doubtful_shares(model, event, tail))
             result.warnings += [
-                f"Of the failures that make up the probability of {event}, {share:.0%} lie {_PLACES[name]}."
+                f"Of the failures that make up the probability of {_in_words(event)}, {share:.0%} lie "
+                f"{_PLACES[name]}."
                 for name, share in shares.items()
                 if share > 0.05
             ]
@@ -112,7 +115,7 @@ def find_reliability(context: Context) -> StageResult:
     if study.describes("inspection"):
         result.warnings.append("The small probabilities are those before the surveys.")
     found = (
-        f"{event} "
+        f"{_in_words(event)}, "
         + (
             f"{row['probability']:.2g} ± {row['probability_error']:.1g}"
             if row["probability"]
@@ -127,6 +130,11 @@ def find_reliability(context: Context) -> StageResult:
     result.summary, result.tables = {"reliability": nested(rows)}, {"reliability": stacked(tables)}
     result.details = {"rows": rows, "design_life_yr": model._options.design_life / YEAR}
     return result
+
+
+def _in_words(event: str) -> str:
+    rate, *rest = event.replace("_", " ").split(".")
+    return f"{rest[1]} at {rest[0]} ({rate} rate)" if rest else rate
 
 
 _PLACES = {

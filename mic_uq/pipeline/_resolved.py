@@ -20,7 +20,6 @@ from ..study._physical import Parameters
 from ..study._study import Study
 
 _LIBRARIES = ("mic-uq", "numpy", "scipy", "scikit-fem", "numba", "SALib", "scikit-learn", "emcee")
-_PAPER = "Kovacevic and Martínez-Pañeda"
 # Defaults that the paper does not give.
 _ASSUMED = {
     *("anode_standoff", "anode_density", "anode_utilisation", "depth_limit", "pitting_factor", "electrolyte"),
@@ -97,8 +96,8 @@ def _default_source(study: Study, name: str) -> str:
     if key.path[-1] in _ASSUMED:
         return "default, assumed"
     if key.section == "parameters" and name not in ("t_lag", "m"):
-        return f"preset {study.section(Parameters).preset}, from {_PAPER}"
-    return f"default, from {_PAPER}"
+        return f"the paper, preset {study.section(Parameters).preset}"
+    return "default, from the paper"
 
 
 def fingerprint(study: Study, ignored: tuple[str, ...] = ()) -> str:

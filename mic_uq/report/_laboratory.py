@@ -120,7 +120,9 @@ def _corner(result: StageResult) -> Plot:
         values = values * {"mm/yr": YEAR * 1e3, "s": 1 / DAY}.get(units[name], 1.0)
         text = ("v" if name == "front_speed" else label(name, 18)) + (f"\n({unit})" if unit else "")
         if name == "front_speed" or name in result.details["logarithmic"]:
-            return np.log10(np.maximum(values, 1e-30)), f"log₁₀ {text}"
+            return np.log10(np.maximum(values, 1e-30)), (
+                "log₁₀\n" if len(name) > 6 and name != "front_speed" else "log₁₀ "
+            ) + text
         return values, text
 
     figure = Figure(figsize=(8, 7.6) if len(names) > 3 else (8, 5), layout="constrained")
@@ -181,7 +183,7 @@ def _parity(name: str, table: Table, scores: dict[str, float]) -> Plot:
             log_scale(axes, which)
     caption = (
         f"The depth surrogate against {scores['held_out_runs']} solver runs that it was not trained on. Its "
-        f"error is under {scores['error_q95']:.2%} for 95% of the depths, and its 95% intervals cover "
-        f"{scores['coverage']:.0%}."
+        f"error is under {max(scores['error_q95'], 1e-4):.2%} for 95% of the depths, and its 95% intervals "
+        f"cover {scores['coverage']:.0%}."
     )
     return Plot(name, figure, caption)

@@ -41,7 +41,7 @@ def show_check(check: Any) -> None:
         (place, *(f"{numbers[name]:.4g}" for name in REGIME), f"{numbers['front_speed'] * YEAR * 1e3:.4g}")
         for place, numbers in check.regimes.items()
     )
-    show_table(("Regime", *REGIME.values(), "Front speed (mm/yr)"), regimes)
+    show_table(("Regime", *REGIME.values(), "Front speed at the study's L0 (mm/yr)"), regimes)
     costs = ((stage, f"{runs}", _duration(seconds)) for stage, (runs, seconds) in check.cost.items())
     show_table(("Stage", "Runs", "Expected cost on one core"), costs)
     show_warnings(check.warnings)
