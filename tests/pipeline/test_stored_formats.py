@@ -1,0 +1,59 @@
+"""What a released version stored must open in every later one. Never regenerate format-1/."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+import mic_uq
+from mic_uq._files import load_archive
+from mic_uq.sampling._store import RunStore
+from mic_uq.surrogates._pit_table import PitTable
+
+pytestmark = pytest.mark.filterwarnings("ignore::mic_uq.ResultWarning")
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "copy") / "out"
+
+
+def test_a_query_gives_the_stored_answer(stored):
+    summary, answer = json.loads((stored / "summary.json").read_text()), mic_uq.query(stored)
+    for found, expected in (
+        (answer.life, summary["life"]),
+        (answer.updated["life"], summary["inspection"]["life"]),
+    ):
+        assert found["anodes_spent"] == pytest.approx(expected["anodes_spent"], rel=0.01)
+        for rate in ("current", "calibrated"):
+            assert found[rate]["A"]["crack"]["median_yr"] == pytest.approx(
+                expected[rate]["A"]["crack"]["median_yr"], rel=0.01
+            )
+    assert any("synthetic" in warning for warning in answer.warnings)
+
+
+def test_the_study_loads_and_the_report_is_written_again(stored):
+    assert mic_uq.load_study(stored.parent / "study.toml").seed == 1
+    assert "turns into a crack" in mic_uq.write_report(stored).read_text(encoding="utf-8")
+
+
+def test_runs_surrogates_and_chains_open_whole(stored):
+    with closing(sqlite3.connect(stored / "runs.sqlite")) as database:
+        keys = [key for (key,) in database.execute("SELECT key FROM runs")]
+    assert len(RunStore(stored / "runs.sqlite").outputs(keys)) == len(keys) > 400
+    surrogate = mic_uq.DepthSurrogate.load(stored / "surrogates" / "calibration-constant-1.npz")
+    assert surrogate({"L0": 2.1e-12})[0, 0] == pytest.approx(535e-6, rel=0.02)
+    (chain,) = stored.glob("chains/*/constant.npz")
+    assert load_archive(chain, "chain")[1]["chain"].shape == (20, 256, 1)
+    assert len(PitTable.read(stored / "pit-training.csv")) == 20
+
+
+def test_a_later_format_is_refused_and_left_alone(stored):
+    manifest = stored / "study.json"
+    manifest.write_text(text := manifest.read_text().replace('"format": 1', '"format": 2', 1))
+    with pytest.raises(mic_uq.InputError, match="upgrade mic-uq"):
+        mic_uq.run_study(stored.parent / "study.toml", stored)
+    assert manifest.read_text() == text
