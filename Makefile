@@ -11,6 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/mic-uq run studies/monopile.toml --out results/monopile
 
 test: $(VENV)/installed-dev
+	$(BIN)/python tests/compile_kernels.py
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: $(VENV)/installed-dev

@@ -1,8 +1,14 @@
 """The ways in which a call refuses to give a number, or qualifies the one that it gives."""
 
+import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from difflib import get_close_matches
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 
 class InputError(ValueError):
@@ -32,3 +38,23 @@ def announce(sentences: Iterable[str]) -> tuple[str, ...]:
     for sentence in sentences:
         warnings.warn(sentence, ResultWarning, stacklevel=3)
     return sentences
+
+
+def keeps_warnings(method: Method) -> Method:
+    """Adds what a model warned of, once for each kind, to the ``warnings`` of the method's result."""
+
+    @wraps(method)
+    def kept(*arguments: Any, **options: Any) -> Any:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", ResultWarning)
+            result = method(*arguments, **options)
+        kinds: dict[str, list[str]] = {}
+        for warning in caught:
+            if warning.category is not ResultWarning:
+                warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+            elif (text := str(warning.message)) not in result.warnings:
+                kinds.setdefault(re.sub(r"\d[\d.]*", "", text), []).append(text)
+        models = (f"In {len(texts)} of its calls the model warned: {texts[0]}" for texts in kinds.values())
+        return replace(result, warnings=announce([*result.warnings, *models]))
+
+    return cast(Method, kept)

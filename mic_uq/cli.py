@@ -72,7 +72,7 @@ def _add_stage(stage: str, description: str) -> None:
         summary = mic_uq.run_study(
             study, out, stage=stage, jobs=jobs or cpu_count(), scheduler=scheduler, progress=show_stage
         )
-        show_answer(summary["answer"], summary["warnings"], summary.get("life"))
+        show_answer(summary["answer"], summary["warnings"], summary.get("life"), summary.get("inspection"))
         print(f"\nReport: {(out / 'report.html').resolve()}")
 
 
@@ -122,9 +122,10 @@ def query(
     answer = mic_uq.query(folder, changes)
     if json:
         print(to_json(answer.life), end="")
-        show_warnings(answer.warnings)
+        before = ["This is the life before the surveys; leave out --json for the updated one."]
+        show_warnings([*answer.warnings, *(before if answer.updated else [])])
     else:
-        show_answer(answer.sentences, answer.warnings, answer.life)
+        show_answer(answer.sentences, answer.warnings, answer.life, answer.updated)
 
 
 @app.command()

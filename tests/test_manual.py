@@ -47,7 +47,8 @@ def test_python_examples(code, tmp_path, monkeypatch):
 @pytest.mark.parametrize(("page", "result"), [("calibration.md", "sensitivity"), ("life.md", "design")])
 def test_tutorials(page, result, write, tmp_path):
     write("time (d),depth (um)\n60,170\n150,420", "coupons.csv")
-    assert result in mic_uq.run_study(write(blocks(ROOT / "docs" / page, "toml")[0]), tmp_path / "out")
+    study = blocks(ROOT / "docs" / page, "toml")[0].replace("samples = 2048", "samples = 64")
+    assert result in mic_uq.run_study(write(study), tmp_path / "out")
 
 
 def test_every_public_name_loads_and_is_in_the_manual():

@@ -1,5 +1,7 @@
 """Calibration of any vectorised model."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from mic_solver._common import Array
 
-from .._errors import InputError, announce
+from .._errors import InputError, announce, keeps_warnings
 from ..sampling._designs import Inputs, Model, Values, evaluate, generator, require_inputs
 from ..sampling._distributions import Distribution, LogUniform
 from ._chains import Chains
@@ -17,7 +19,10 @@ from ._findings import pressed_against_prior, undefined_evaluations
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Joint draws by name, with R-hat across independent ensembles and the effective sample size."""
+    """Joint draws by name, with R-hat across independent ensembles and the effective sample size.
+
+    Inferred scatter is ``draws["noise"]``. ``log_evidence`` is the log density of the data under the priors.
+    """
 
     draws: Values
     rhat: dict[str, float]
@@ -39,6 +44,7 @@ class Posterior:
         )
 
 
+@keeps_warnings
 def calibrate(
     model: Model,
     priors: Inputs,
@@ -63,6 +69,10 @@ def calibrate(
         raise InputError("observed must hold finite numbers, and with log=True all greater than zero")
     if "noise" in priors or (ridge and ridge.pivot not in priors):
         raise InputError("no input may be called 'noise', and a ridge's pivot must be one of the priors")
+    if np.ndim(noise):  # type: ignore[arg-type]
+        raise InputError(
+            "noise is one number or distribution; for unequal errors, divide outputs and data by them"
+        )
     if noise is None:
         scale = 1.0 if log else float(np.abs(data).max()) or 1.0
         noise = LogUniform(1e-6 * scale, 3 * scale)

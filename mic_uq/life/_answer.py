@@ -26,12 +26,15 @@ _VERBS = {"depth": "reaches the depth limit", "crack": "turns into a crack"}
 
 @dataclass(frozen=True, eq=False)
 class LifeAnswer:
-    """``life`` is the object of that name in ``summary.json``; ``sentences`` say its main points."""
+    """``life`` is the object of that name in ``summary.json``; ``sentences`` say its main points.
+
+    If the study has surveys, ``updated["life"]`` is the same object given them, and ``life`` ignores them.
+    """
 
     life: dict[str, Any]
     sentences: tuple[str, ...]
     warnings: tuple[str, ...]
-    updated: dict[str, Any] | None = None  # as ``inspection`` in ``summary.json``, if the study has surveys
+    updated: dict[str, Any] | None = None
 
 
 def assess(model: LifeModel) -> tuple[LifeAnswer, Outcomes]:
@@ -39,6 +42,8 @@ def assess(model: LifeModel) -> tuple[LifeAnswer, Outcomes]:
     outcomes = model._outcomes(model._draw(options.samples))
     table = {event: statistics(outcomes, event, options) for event in model.events}
     sentences = [*_protection_in_words(nested(table), options), *_pits_in_words(nested(table), options)]
+    heights = ", ".join(f"{p} {abs(z):g} m {'below' if z < 0 else 'above'}" for p, z in model._points.items())
+    sentences.insert(1, f"The points are {heights} the mudline.")
     if not model._growth.surrogate:
         sentences.append("The pit carries no load (strain = 0), so it cannot turn into a crack.")
     notes = [*_surrogate_doubts(model, table), *_doubts(model, outcomes), *model._nominal.warnings]
@@ -95,9 +100,9 @@ def _surrogate_doubts(model: LifeModel, table: dict[str, dict[str, Any]]) -> Ite
         )
     if beyond := by_point("beyond_trained_share"):
         yield (
-            f"Some pits outgrow the trained dose, at {surrogate.stop_depth:g} radii deep, without a crack: "
-            f"{beyond}. They are not known to be safe: their crack is censored, their depth is "
-            "extrapolated, and probability_upper counts them as failed."
+            f"Some pits outgrow the trained dose without a crack: {beyond}. The 2D runs behind the surrogate "
+            f"end at {surrogate.stop_depth:g} times the first radius, so these pits are not known to be "
+            'safe. Their depth is extrapolated, and the figures marked "up to" count them as failed.'
         )
 
 
@@ -113,7 +118,7 @@ def _protection_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
 
 def _pits_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
     def urgency(stats: dict[str, Any]) -> tuple[float, float]:
-        return -stats.get("probability_upper", stats["probability"]), stats["median_yr"] or np.inf
+        return np.inf if stats["median_yr"] is None else stats["median_yr"], -_upper(stats)
 
     for rate in (rate for rate in life if rate != ANODES_SPENT):
         worst = {
@@ -127,10 +132,23 @@ def _pits_in_words(life: dict[str, Any], options: Life) -> Iterator[str]:
         )
         for limit in ["depth"] * (depth_first or not cracks) + ["crack"] * cracks:
             point, stats = worst[limit]
+            other, rival = max(
+                ((p, own[limit]) for p, own in life[rate].items()), key=lambda pair: _upper(pair[1])
+            )
+            likelier = _upper(rival) > 1.1 * _upper(stats)
+            aside = (
+                f" At {other} it is up to {chance(_upper(rival), 1 / rival['probability_error'])}."
+                if likelier
+                else ""
+            )
             yield (
                 f"{_RATES[rate]}, a pit at the worst point, {point}, {_VERBS[limit]} "
-                f"{_outlook(stats, options)}."
+                f"{_outlook(stats, options)}.{aside}"
             )
+
+
+def _upper(stats: dict[str, Any]) -> float:
+    return stats.get("probability_upper", stats["probability"])
 
 
 def updated_in_words(updated: dict[str, Any], options: Life) -> Iterator[str]:
@@ -182,7 +200,7 @@ def chance(probability: float, samples: float) -> str:
         digits = max(0, int(-np.log10(bound * 100)) + 1)
         return f"under {bound:.{digits}%}" if probability == 0 else f"over {1 - bound:.{digits}%}"
     if probability < 0.001:
-        return f"{probability:.1e}"
+        return f"{probability:.{int(-np.log10(probability))}%}"
     return (
         f"{probability:.0%}"
         if 0.095 <= probability <= 0.99

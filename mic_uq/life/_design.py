@@ -29,6 +29,7 @@ class Surveyed(NamedTuple):
     samples: Values
     weights: list[Array]  # each sums to one
     typical: Values  # a few, drawn by those weights
+    last_survey: float
 
     @property
     def effective(self) -> float:
@@ -57,7 +58,7 @@ class Search:
 
     def times(self, model: LifeModel, samples: Values) -> Array:
         """On the safe side: a pit that outgrows the trained dose counts as failing there."""
-        outcomes = model._outcomes(samples)
+        outcomes = model._outcomes({name: column for name, column in samples.items() if name in model.inputs})
         self.complaints |= outcomes.complaints
         return np.min([outcomes.earliest(event) for event in self.events], axis=0)
 
@@ -145,8 +146,9 @@ class Search:
         present = life(None)
         return heights(found.x) if -found.fun > present + 0.005 * abs(present) else None
 
-    def latest_retrofit(self, earliest: float, surveyed: Surveyed | None) -> tuple[int, Estimate] | None:
+    def latest_retrofit(self, surveyed: Surveyed | None) -> tuple[int, Estimate] | None:
         """Year by year from the end: a retrofit can also be too early, if its own anodes then run out."""
+        earliest = surveyed.last_survey if surveyed else 0.0
         few = surveyed.typical if surveyed else self.base._draw(2000, "design")
         for year in range(
             int(np.ceil(self.design_life / YEAR)) - 1, max(int(np.ceil(earliest / YEAR)), 1) - 1, -1

@@ -1,5 +1,7 @@
 """The times at which a monopile reaches its limit states, for many samples at once."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product

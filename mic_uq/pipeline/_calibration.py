@@ -222,6 +222,8 @@ def _sentences(fit: CouponFit, summary: dict[str, Any]) -> list[str]:
     if len(fit.candidates) > 1:
         weights = ", ".join(f"{kind} {weight:.0%}" for kind, weight in summary["kinetics"].items())
         sentences.append(f"The data weigh the kinetics as {weights}, from assumed odds of 1 : 1 : 4.")
+    elif "constant" in fit.candidates:
+        sentences.append("The speed is taken as constant in time.")
     return sentences
 
 
@@ -235,7 +237,9 @@ def _warnings(fit: CouponFit, summary: dict[str, Any]) -> Iterator[str]:
             )
         yield from experiment.notes
         median = np.median(fit.at_dates(experiment, curves), axis=0)
-        yield from findings.lack_of_fit(experiment.name, experiment.observations, median, options.noise)
+        remedy = ' Try kinetics = "auto", which lets the speed change.' if len(fit.candidates) == 1 else ""
+        for sentence in findings.lack_of_fit(experiment.name, experiment.observations, median, options.noise):
+            yield sentence + remedy
     rows = sum(len(own.observations.time) for own in fit.experiments)
     if rows < 4:
         origin = (

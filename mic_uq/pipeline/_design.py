@@ -4,16 +4,12 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-from scipy.special import softmax
-
 from mic_solver._common import YEAR
 from mic_solver._protection._design import design_check
 
 from .._errors import InputError, suggest
 from ..life._answer import chance
-from ..life._design import Estimate, Search, Surveyed, events_for, layout
-from ..life._inspection import Finding, Update
+from ..life._design import Search, events_for, layout
 from ..life._model import rates_of, require_load
 from ..life._outcomes import ANODES_SPENT
 from ..models._inputs import medians
@@ -22,6 +18,7 @@ from ..study._schema import Design
 from ..study._study import Study
 from ._context import Context
 from ._result import StageResult, stacked
+from ._retrofit import retrofit, surveyed_pile
 from ._saved_life import SavedLife
 
 _GOALS = {
@@ -85,7 +82,18 @@ def design(context: Context) -> StageResult:
         if criterion > model._pile.anode_potential
         else None,
     }
-    summary["retrofit"] = _retrofit(context, search, as_built, warnings)
+    has_surveys = study.describes("inspection")
+    surveyed = surveyed_pile(search, context.earlier("inspection").details, warnings) if has_surveys else None
+    summary["retrofit"] = {"needed": None, "latest_year": None, "uses_surveys": has_surveys}
+    if surveyed or not has_surveys:
+        summary["retrofit"] |= retrofit(search, surveyed, warnings)
+    if surveyed and count is not None:
+        summary["given_surveys"] = search.estimate(layout(count, heights), surveyed)._asdict()
+        if (updated := summary["given_surveys"]["probability"]) > options.probability:
+            warnings.append(
+                f"In the conditions that the surveys found, {count} anodes a ring miss the target: the "
+                f"probability is then {chance(updated, surveyed.effective)}."
+            )
     result = StageResult({"design": summary}, list(_sentences(search, options, summary, shown, heights)))
     result.warnings = [*warnings, *search.complaints]
     if count is None:
@@ -113,51 +121,6 @@ def design(context: Context) -> StageResult:
     return result
 
 
-def _retrofit(context: Context, search: Search, as_built: Estimate, warnings: list[str]) -> dict[str, Any]:
-    """Of the pile as built; with surveys, of the pile as they found it. ``needed`` is None if not known."""
-    surveyed, earliest, doubt = None, 0.0, None
-    if context.study.describes("inspection"):
-        inspection = context.earlier("inspection").details
-        findings = [Finding(**finding) for finding in inspection["findings"]]
-        surveyed, earliest = _surveyed(search, findings, inspection["samples"]), max(f.time for f in findings)
-        as_built = search.estimate({}, surveyed)
-        if inspection["doubtful"]:
-            doubt = "the update on the surveys is unreliable"
-        elif 3 / surveyed.effective > search.target:
-            doubt = (
-                f"{surveyed.effective:.0f} effective samples cannot resolve the target; raise [inspection] "
-                "samples"
-            )
-    if doubt:
-        warnings.append(f"Whether and when the pile needs a retrofit is not known: {doubt}.")
-        return {"needed": None, "uses_surveys": True, "latest_year": None}
-    needed = as_built.probability > search.target
-    latest = search.latest_retrofit(earliest, surveyed) if needed else None
-    if search.is_marginal(latest[1] if latest else as_built):
-        warnings.append(
-            "The verdict on a retrofit is within sampling error of the target: act a year sooner."
-        )
-    found = {"latest_year": latest[0], **latest[1]._asdict()} if latest else {"latest_year": None}
-    return {"needed": needed, "uses_surveys": surveyed is not None, **found}
-
-
-def _surveyed(search: Search, findings: list[Finding], size: int) -> Surveyed:
-    model = search.base
-    update = Update(model, model._draw(size), findings)
-    rates = [
-        rate for rate in model._rates if any(e.startswith(rate) or e == ANODES_SPENT for e in search.events)
-    ]
-    weights = np.array([softmax(update.log_weights(rate, findings)) for rate in rates])
-    # What is left out weighs a thousandth of the target at most.
-    kept = weights.max(axis=0) > 1e-3 * search.target / size
-    typical = np.concatenate([update.chosen(rate, findings, 2000)[0] for rate in rates])
-    return Surveyed(
-        {name: column[kept] for name, column in update.samples.items()},
-        list(weights[:, kept]),
-        {name: column[typical] for name, column in update.samples.items()},
-    )
-
-
 def _sentences(
     search: Search, options: Design, summary: dict[str, Any], count: int, heights: Any
 ) -> Iterator[str]:
@@ -169,25 +132,27 @@ def _sentences(
         else f" at {options.point}"
     )
     goal = f"the probability of {_GOALS[options.limit]}{place} by year {search.design_life / YEAR:g}"
+    target = f"{100 * options.probability:g}%"
     reached = chance(summary["probability"], 1 / summary["probability_error"])
     rings = f", with rings at {', '.join(f'{height:.1f}' for height in heights)} m" if heights else ""
     if summary["feasible"]:
         yield (
-            f"To keep {goal} within {options.probability:g}, fit {count} anodes a ring "
+            f"{'Before any survey: to' if summary['retrofit']['uses_surveys'] else 'To'} keep {goal} within "
+            f"{target}, fit {count} anodes a ring "
             f"({summary['anode_mass_kg'] / 1e3:.1f} t){rings}; it is then {reached}."
         )
     else:
         yield (
-            f"No number of anodes keeps {goal} within {options.probability:g}: with {count} a ring, as many "
+            f"No number of anodes keeps {goal} within {target}: with {count} a ring, as many "
             f"as fit, it is {reached}."
         )
-    retrofit = summary["retrofit"]
-    pile = "Given the surveys, the pile as built" if retrofit["uses_surveys"] else "The pile as built"
-    if retrofit["latest_year"]:
-        yield f"{pile} meets it if its anodes are replaced in year {retrofit['latest_year']} at the latest."
-    elif retrofit["needed"]:
+    verdict = summary["retrofit"]
+    pile = "Given the surveys, the pile as built" if verdict["uses_surveys"] else "The pile as built"
+    if verdict["latest_year"]:
+        yield f"{pile} meets it if its anodes are replaced in year {verdict['latest_year']} at the latest."
+    elif verdict["needed"]:
         yield f"{pile} misses that target, and no single replacement of its anodes meets it."
-    elif retrofit["needed"] is not None:
+    elif verdict["needed"] is not None:
         yield f"{pile} meets that target without a retrofit."
 
 

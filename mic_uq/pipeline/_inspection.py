@@ -40,7 +40,11 @@ def findings_of(study: Study) -> tuple[list[Finding], list[str]]:
     for survey in surveys.rows:
         with study.at(f"[inspection] data: {options.data}, line {survey.line}"):
             findings.append(located(survey, pile, points, study.section(Life).horizon))
-    label = [f"The surveys in {options.data} are synthetic, not measured."] if options.synthetic else []
+    label = (
+        [f"The surveys in {options.data} are synthetic, not measured."]
+        if options.synthetic or surveys.synthetic
+        else []
+    )
     return findings, [*label, *surveys.notes]
 
 

@@ -84,8 +84,9 @@ def _model_spread(variants: dict[str, dict[str, Any]], has_other_reading: bool) 
         point = event.split(".")[1]
         latest = "no crack" if None in medians else f"{years(max(found))} years"
         yield (
-            f"Choices in the model that no measurement settles move the median crack time at {point}, at the "
-            f"{rate} rate, from {years(min(found))} years to {latest}. That spread is not in the intervals."
+            f"Choices in the model that no measurement settles put the median crack time at {point}, at the "
+            f"{rate} rate, between {years(min(found))} years and {latest}. That spread is not in the "
+            "intervals."
         )
     if not has_other_reading:
         yield "The other reading of the mobility has no runs for these settings, so its effect is not shown."

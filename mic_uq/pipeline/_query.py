@@ -60,13 +60,19 @@ def query_table(folder: str | Path, table: str | Path, settings: Mapping[str, An
         for label, row in zip(scenarios.labels, scenarios.rows, strict=True)
     ]
     rows, notes = list[dict[str, Any]](), list(scenarios.notes)
+    changed = dict.fromkeys(_settable(name).name for row in scenarios.rows for name in row)
     for label, study in zip(scenarios.labels, studies, strict=True):
         answer = _answer(saved, study, surveys)
         events = by_event(answer.life) | (
             by_event(answer.updated["life"], "updated") if answer.updated else {}
         )
         numbers = {f"{event}.{name}": x for event, stats in events.items() for name, x in stats.items()}
-        rows.append({"scenario": label, **numbers, "warnings": tuple(dict.fromkeys(answer.warnings))})
+        inputs = {
+            f"{name} (SI)": None if name in study.priors else study.values.get(name) for name in changed
+        }
+        rows.append(
+            {"scenario": label, **inputs, **numbers, "warnings": tuple(dict.fromkeys(answer.warnings))}
+        )
     shared = [note for note in rows[0]["warnings"] if all(note in row["warnings"] for row in rows)]
     if flagged := sum(len(row["warnings"]) > len(shared) for row in rows):
         notes.append(

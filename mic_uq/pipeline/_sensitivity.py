@@ -78,7 +78,12 @@ def analyse(context: Context) -> StageResult:
     if totals:
         leaders = [name for name in sorted(totals, key=lambda name: -totals[name])[:3] if totals[name] > 0.02]
         listing = ", ".join(f"{name} ({totals[name]:.2f})" for name in leaders)
+        opening = (
+            "Under the priors alone, by"
+            if options.output == "depth" and study.describes("calibration")
+            else "By"
+        )
         result.sentences = [
-            f"By total Sobol index, the uncertainty in {output.meaning} comes mostly from {listing}."
+            f"{opening} total Sobol index, the uncertainty in {output.meaning} comes mostly from {listing}."
         ]
     return result

@@ -1,15 +1,26 @@
 """Inputs that are valid, but do not do what their author is likely to think."""
 
+import math
 from collections.abc import Iterator
 
 from mic_solver._protection._structure import ZONES
 
 from ..models._inputs import ENVIRONMENT, KINETICS, medians, truncation_notes
+from ..study._display import amount
+from ..study._keys import keys
 from ..study._physical import Life, Pit
 from ..study._schema import Execution, Sensitivity
 from ..study._study import Study
 
 _LEAST_LIKELY_STRAIN = 0.01
+# In SI, by the last part of a name. Far above any real pile, so more is likely a slip of the unit.
+_MOST_LIKELY = {
+    **dict.fromkeys(("diameter", "anode_length"), 30),
+    **dict.fromkeys(("water_depth", "buried_length"), 400),
+    **dict.fromkeys(("oxygen_current", "mic_current", "exchange_current", "tafel_slope"), 5),
+    "conductivity": 30,
+    "radius": 0.02,
+}
 
 
 def input_notes(study: Study) -> list[str]:
@@ -31,6 +42,12 @@ def slips(study: Study) -> Iterator[str]:
         and not study.describes("design")
     ):
         yield "retrofit_anodes_per_ring has no effect without retrofit_time."
+    for name in (name for name in values if name in written):
+        if values[name] > _MOST_LIKELY.get(name.split(".")[-1], math.inf):
+            yield (
+                f"{name} = {amount(values[name], keys()[name].unit)} is far above any real value; check its "
+                "unit."
+            )
     for zone in ZONES:
         if f"{zone}.polarisation_scale" in written and zone not in study._curves:
             yield f"{zone}.polarisation_scale has no effect without a polarisation curve."

@@ -8,6 +8,11 @@ from typing import Any, TextIO
 
 from ._text import LIFE_COLUMNS, REGIME, input_value, life_rows, printable
 
+_REGIME_KEY = (
+    "τ and Da are the time of diffusion over those of the front and of the reaction. Λ is the cells' energy "
+    "over the interface's, and Δ is the drive."
+)
+
 
 def show_stage(name: str) -> None:
     print(f"Stage: {name}", file=sys.stderr)
@@ -23,11 +28,18 @@ def show_warnings(warnings: Iterable[str]) -> None:
         _write(_wrapped(f"Warning: {warning}", sys.stderr), sys.stderr)
 
 
-def show_answer(sentences: Sequence[str], warnings: Sequence[str], life: dict[str, Any] | None) -> None:
+def show_answer(
+    sentences: Sequence[str],
+    warnings: Sequence[str],
+    life: dict[str, Any] | None,
+    updated: dict[str, Any] | None,
+) -> None:
     for sentence in sentences:
         _write(_wrapped(sentence, sys.stdout), sys.stdout)
     if life:
-        show_table(LIFE_COLUMNS, life_rows(life))
+        show_table(("Before the surveys", *LIFE_COLUMNS[1:]) if updated else LIFE_COLUMNS, life_rows(life))
+    if updated:
+        show_table(("Given the surveys", *LIFE_COLUMNS[1:]), life_rows(updated["life"]))
     show_warnings(warnings)
 
 
@@ -42,6 +54,7 @@ def show_check(check: Any) -> None:
         for place, numbers in check.regimes.items()
     )
     show_table(("Regime", *REGIME.values(), "Front speed at the study's L0 (mm/yr)"), regimes)
+    _write(_wrapped(_REGIME_KEY, sys.stdout), sys.stdout)
     costs = ((stage, f"{runs}", _duration(seconds)) for stage, (runs, seconds) in check.cost.items())
     show_table(("Stage", "Runs", "Expected cost on one core"), costs)
     show_warnings(check.warnings)

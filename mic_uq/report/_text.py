@@ -64,6 +64,10 @@ def probability_cell(stats: Mapping[str, Any]) -> str:
     return f"{stats['probability']:.4g} ± {stats['probability_error']:.1g}{bound}"
 
 
+def own_first(inputs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(inputs, key=lambda row: not row["source"].startswith(("prior", "study file")))
+
+
 def input_value(row: Mapping[str, Any]) -> str:
     if "distribution" not in row:
         return amount(row["value"], row["unit"])

@@ -1,5 +1,7 @@
 """Designs: points in the unit cube, and the inputs that they stand for."""
 
+from __future__ import annotations
+
 import warnings
 import zlib
 from collections.abc import Callable, Mapping
@@ -103,7 +105,11 @@ def evaluate(model: Model, values: Values) -> Array:
 
 
 def require_inputs(inputs: Inputs) -> None:
-    if not inputs or not all(isinstance(value, Distribution) for value in inputs.values()):
+    if (
+        not isinstance(inputs, Mapping)
+        or not inputs
+        or not all(isinstance(value, Distribution) for value in inputs.values())
+    ):
         raise InputError("inputs must map one or more names to distributions, such as {'x': Uniform(0, 1)}")
 
 

@@ -1,5 +1,7 @@
 """Distributions of one input. All quantities are SI."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,5 +1,7 @@
 """Runs a one-run function over many inputs with joblib, once each, and outlives those that crash or hang."""
 
+from __future__ import annotations
+
 import multiprocessing
 import os
 import sys

@@ -3,6 +3,8 @@
 Independent repeats advance side by side, and their spread is the stated error.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -12,7 +14,7 @@ from scipy.special import ndtr
 
 from mic_solver._common import Array
 
-from .._errors import InputError, RunError, announce
+from .._errors import InputError, RunError, announce, keeps_warnings
 from ._designs import Inputs, Model, Values, evaluate, from_unit, generator, require_inputs
 
 REPEATS = 20
@@ -134,6 +136,7 @@ class Tail:
             own.scores, own.margins, own.step = z, m, size
 
 
+@keeps_warnings
 def failure_probability(
     limit_state: Model, inputs: Inputs, *, samples: int = 2000, seed: int = 1
 ) -> FailureProbability:
@@ -143,7 +146,10 @@ def failure_probability(
         raise InputError(f"samples must be 100 or more, not {samples}")
 
     def margin(values: Values) -> Array:
-        outputs = evaluate(limit_state, values)
+        raw = np.asarray(limit_state(values))
+        if raw.dtype == bool:
+            raise InputError("the limit state must be a margin that fails at 0 or below, not true or false")
+        outputs = evaluate(lambda _: raw, values)
         if outputs.shape[1] != 1:
             raise InputError("the limit state must have one output; take the minimum of several")
         return outputs[:, 0]

@@ -1,12 +1,14 @@
 """Morris screening and Sobol indices. Arrays of indices are (input, output)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
 from mic_solver._common import Array
 
-from .._errors import InputError, RunError, announce
+from .._errors import InputError, RunError, announce, keeps_warnings
 from ..sampling._designs import (
     Inputs,
     Model,
@@ -28,8 +30,9 @@ _RESAMPLES = 200
 
 @dataclass(frozen=True, eq=False)
 class SobolIndices:
-    """Each field maps an input's name to one value for each output. ``_conf`` is a 95% half-width.
+    """First-order (``S1``) and total (``ST``) indices by name, and second-order (``S2``) by pair.
 
+    Each holds one value for each output, and ``_conf`` is its 95% half-width.
     An output that does not vary has no indices: they are NaN.
     """
 
@@ -46,7 +49,10 @@ class SobolIndices:
 
 @dataclass(frozen=True, eq=False)
 class MorrisEffects:
-    """Elementary effects in the output's unit, for a step across an input's whole range of probability."""
+    """Elementary effects in the output's unit, for a step across an input's whole range of probability.
+
+    By name, for each output: their mean size ``mu_star``, its 95% half-width, and their spread ``sigma``.
+    """
 
     mu_star: dict[str, Array]
     sigma: dict[str, Array]
@@ -56,6 +62,7 @@ class MorrisEffects:
     warnings: tuple[str, ...]
 
 
+@keeps_warnings
 def sobol_indices(
     model: Model, inputs: Inputs, *, samples: int = 1024, second_order: bool = False, seed: int = 1
 ) -> SobolIndices:
@@ -105,6 +112,7 @@ def sobol_indices(
     )
 
 
+@keeps_warnings
 def morris_effects(
     model: Model, inputs: Inputs, *, trajectories: int = 64, levels: int = 4, seed: int = 1
 ) -> MorrisEffects:

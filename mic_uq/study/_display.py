@@ -9,6 +9,10 @@ def amount(value: float | None, unit: str) -> str:
         return ""
     if unit == "s" and value:
         return f"{value / YEAR:.4g} yr" if value >= YEAR else f"{value / DAY:.4g} d"
+    if unit == "1/s" and 0 < value < 5e-9:
+        return f"{100 * value * YEAR:.4g} %/yr"
+    if unit == "Pa":
+        return f"{value / 1e6:.6g} MPa"
     if unit == "C/kg":
         return f"{value / 3600:.4g} Ah/kg"
     if unit == "m" and 0 < value < 0.01:

@@ -9,6 +9,7 @@ from .._errors import suggest
 from ._fields import unit_of
 from ._keys import keys
 from ._schema import StudyFile
+from ._units import example as example_in
 
 _BOUNDS = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
 
@@ -86,7 +87,10 @@ def _cause(problem: Mapping[str, Any], section: type[BaseModel], place: list[int
     )
     unit = unit_of(section.model_fields[key]) if key in section.model_fields else None
     if kind in _BOUNDS and unit:
-        return f"{message} {unit}, not {given:g} {unit} (a bare number is SI; a string carries its unit)"
+        return (
+            f"{message} {unit}, not {given:g} {unit} (a bare number is SI; a string carries its unit, as in "
+            f"{example_in(unit)})"
+        )
     return message if kind.startswith("too_") else f"{message}, not {given!r}"
 
 

@@ -100,7 +100,14 @@ def conversion(written: str, unit: str) -> tuple[float, float]:
 
 
 def example(unit: str) -> str:
-    known = {"": "0.5", "s": '"150 d"', "m": '"2 mm"', "mol/m^3": '"28 mM"', "C/kg": '"2000 Ah/kg"'}
+    known = {
+        "": "0.5",
+        "s": '"150 d"',
+        "m": '"2 mm"',
+        "mol/m^3": '"28 mM"',
+        "C/kg": '"2000 Ah/kg"',
+        "1/s": '"2 %/yr"',
+    }
     return known.get(unit, f'"1 {unit}"')
 
 

@@ -1,5 +1,7 @@
 """A surrogate of the coupon's whole depth curve."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -40,7 +42,7 @@ class DepthSurrogate(Surrogate):
     def times(self) -> Array:
         return np.array(self._settings["times"])
 
-    def at(self, times: ArrayLike) -> "DepthSurrogate":
+    def at(self, times: ArrayLike) -> DepthSurrogate:
         times, grid = np.atleast_1d(np.asarray(times, dtype=float)), self._settings["grid"]
         if not (times >= 0).all():
             raise InputError("times must be zero or more")

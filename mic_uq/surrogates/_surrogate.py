@@ -1,5 +1,7 @@
 """A surrogate of any vectorised model, and its check against held-out runs."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -58,7 +60,11 @@ class Validation:
 
 @dataclass(eq=False)
 class Surrogate:
-    """A trained surrogate. Calling it gives the median, so it can stand in for the model anywhere."""
+    """A trained surrogate. Calling it gives the median, so it can stand in for the model anywhere.
+
+    ``ranges`` are those of its training. ``validation`` has its ``error``, ``coverage`` and ``half_width``
+    on held-out runs.
+    """
 
     ranges: dict[str, tuple[float, float]]  # of each input in training
     _settings: dict[str, Any]
@@ -73,7 +79,7 @@ class Surrogate:
         return self._median(columns)
 
     def predict(self, values: Mapping[str, ArrayLike]) -> Prediction:
-        """Median and 95% interval. Warns about rows outside the training range."""
+        """The ``median``, the 95% interval from ``low`` to ``high``, and the rows ``outside`` the range."""
         columns = self._columns(values)
         return Prediction(*self._band(columns), self._outside(columns))
 

@@ -1,5 +1,7 @@
 """A mobility that varies in time, held as its integral."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,19 +33,19 @@ class Clock:
         object.__setattr__(self, "elapsed", elapsed)
 
     @classmethod
-    def constant(cls) -> "Clock":
+    def constant(cls) -> Clock:
         """T = t."""
         return cls(np.array([0.0, YEAR]), np.array([0.0, YEAR]))
 
     @classmethod
-    def lag(cls, delay: float) -> "Clock":
+    def lag(cls, delay: float) -> Clock:
         """T = max(t − delay, 0)."""
         if delay == 0:
             return cls.constant()
         return cls(np.array([0.0, delay, delay + YEAR]), np.array([0.0, 0.0, YEAR]))
 
     @classmethod
-    def power(cls, exponent: float) -> "Clock":
+    def power(cls, exponent: float) -> Clock:
         """T = 1 yr·(t / 1 yr)^exponent, tabulated from one second to a thousand years."""
         if not exponent > 0:
             raise ValueError(f"the exponent must be greater than zero, not {exponent:g}")
@@ -51,7 +53,7 @@ class Clock:
         return cls(times, YEAR * (times / YEAR) ** exponent)
 
     @classmethod
-    def from_factor(cls, times: ArrayLike, factor: ArrayLike) -> "Clock":
+    def from_factor(cls, times: ArrayLike, factor: ArrayLike) -> Clock:
         """From the factor on L0 at ``times``, by the trapezoidal rule. The last factor holds afterwards.
 
         Give a time twice for a jump.

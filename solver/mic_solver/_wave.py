@@ -1,5 +1,7 @@
 """The flat travelling front: its speed V(Δ), and current, speed and mobility in terms of each other."""
 
+from __future__ import annotations
+
 from functools import cache
 
 import numpy as np

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mic_uq import Normal, ResultWarning, RunError, failure_probability
+from mic_uq import InputError, Normal, ResultWarning, RunError, failure_probability, train_surrogate
 
 
 def normals(count):
@@ -32,3 +32,16 @@ def test_finding_no_failure_is_not_a_proof():
 def test_an_undefined_limit_state_gives_no_number():
     with pytest.raises(RunError, match="NaN"):
         failure_probability(lambda x: np.where(x["x1"] > 3, np.nan, 4 - x["x1"]), normals(1))
+
+
+def test_true_and_false_are_no_margin():
+    with pytest.raises(InputError, match="margin"):
+        failure_probability(lambda x: x["x1"] > 3, normals(1))
+
+
+def test_a_probability_from_an_extrapolated_surrogate_says_so_once():
+    surrogate = train_surrogate(lambda x: 14 - x["x1"], normals(1), samples=16, held_out=8)
+    with pytest.warns(ResultWarning) as caught:
+        result = failure_probability(lambda x: surrogate(x) - 10, normals(1), samples=200)
+    assert sum("training range" in str(warning.message) for warning in caught) == 1
+    assert "training range" in result.warnings[-1]

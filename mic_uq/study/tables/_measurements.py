@@ -1,7 +1,6 @@
 """Depths or mass losses against time."""
 
 import math
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from ._loss_columns import DEPTH, MASS_LOSS, loss_fields, role_of, specimen_name
 from ._options import TableOptions
 from ._quantities import Field, Quantities
 from ._roles import check_roles, fields, recogniser, role, several
-from ._table import Column, Table, counted
+from ._table import Column, Table, counted, says_synthetic
 from ._times import DATE, TIME, Times
 
 SPECIMEN = role(
@@ -24,7 +23,6 @@ SPECIMEN = role(
 )
 _ROLES = (TIME, DATE, DEPTH, MASS_LOSS, SPECIMEN)
 # Real specimens are often exposed to synthetic seawater.
-_SYNTHETIC = re.compile(r"\bsynthetic\b(?! (sea ?water|brine|medium|\w* ?water|solution)\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def read_measurements(
         # Fixed-width strings would cost rows times the longest name.
         np.array(labels, dtype=str if max(map(len, labels)) <= 100 else object),
         tuple(table.notes),
-        any(_SYNTHETIC.search(remark) for remark in table.remarks),
+        says_synthetic(table),
         any(column.has_masses for column in losses),
     )
 

@@ -13,7 +13,7 @@ from ._numbers import split_number
 from ._options import TableOptions
 from ._quantities import Quantities, Quantity
 from ._roles import check_roles, optional_field, recogniser, required_field, role
-from ._table import Table
+from ._table import Table, says_synthetic
 from ._times import DATE, TIME, Times
 
 Kind = Literal["anode_fraction", "potential", "pit_depth", "not_found"]
@@ -54,6 +54,7 @@ class Survey:
 class Surveys:
     rows: tuple[Survey, ...]
     notes: tuple[str, ...] = ()
+    synthetic: bool = False
 
 
 def read_surveys(path: str | Path, options: TableOptions) -> Surveys:
@@ -61,7 +62,7 @@ def read_surveys(path: str | Path, options: TableOptions) -> Surveys:
     check_roles(path, options, _ROLES)
     table = load_table(path, options, recogniser(_ROLES, options))
     reader = _SurveyReader(table)
-    return Surveys(reader.read_all(), tuple(table.notes))
+    return Surveys(reader.read_all(), tuple(table.notes), says_synthetic(table))
 
 
 class _SurveyReader:

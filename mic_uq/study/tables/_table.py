@@ -1,5 +1,6 @@
 """A table with its header found, and the sentences that say what was done to it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -7,6 +8,8 @@ from ..._errors import InputError
 from ._cells import listed, shown
 from ._grid import Row
 from ._options import TableOptions
+
+_SYNTHETIC = re.compile(r"\bsynthetic\b(?! (sea ?water|brine|medium|\w* ?water|solution)\b)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,3 +66,7 @@ def skipped(lines: list[int], noun: str, reason: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def says_synthetic(table: Table) -> bool:
+    return any(_SYNTHETIC.search(remark) for remark in table.remarks)

@@ -1,5 +1,7 @@
 """The coupon problem: SI in, scaled for the kernels, and SI out."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal

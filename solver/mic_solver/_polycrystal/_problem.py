@@ -1,5 +1,7 @@
 """What goes into a polycrystal run and what comes out. The compiled solver loads only when one starts."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field

@@ -1,5 +1,7 @@
 """The protection history of one monopile, from the full condensed model."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
