@@ -52,7 +52,7 @@ def against_fipy() -> None:
     exact = our_growth(4)[0]
     growth, ours = min((our_growth(1) for _ in range(3)), key=lambda run: run[1])
     print(f"Stress-free pit, mic-uq: error {growth / exact - 1:+.2%} in {ours:.3f} s")
-    for spacing, steps in ((0.2, 100), (0.15, 200), (0.1, 400), (0.1, 800), (0.07, 1600)):
+    for spacing, steps in ((0.1, 400), (0.07, 1600), (0.05, 3200)):
         growth, seconds = fipy_growth(spacing, steps)
         error = growth / exact - 1
         print(
@@ -62,31 +62,35 @@ def against_fipy() -> None:
             return
 
 
-def against_no_shortcuts() -> None:
+def against_no_shortcuts(stop_depth: float, stop_at_crack: bool) -> None:
     """Every node is stepped, cells are finest wherever the pit could reach, and no ordering is kept."""
-    pit = replace(REFERENCE, stop_depth=150e-6)
+    pit, reach = replace(REFERENCE, stop_depth=stop_depth), round(stop_depth / BURIED.ell) + 3
     band, refined, factorise = Grid.band, Frame.refined, System.factorise
-    everywhere = np.indices((18, 18)).reshape(2, -1).T.astype(float)
+    everywhere = np.indices((reach, reach)).reshape(2, -1).T.astype(float)
 
     def afresh(system: System, stiffness: np.ndarray) -> None:
         system._factors = None
         factorise(system, stiffness)
 
-    fast, ours = timed(BURIED, pit, stop_at_crack=True)
+    def uniform(frame: Frame, _: np.ndarray, __: np.ndarray, *rest: float):
+        return refined(frame, everywhere, np.ones(len(everywhere)), *rest)
+
+    fast, ours = timed(BURIED, pit, stop_at_crack=stop_at_crack)
     with (
         patch.object(Grid, "band", lambda grid, field, *_: band(grid, field, -np.inf, np.inf, 0)),
-        patch.object(
-            Frame, "refined", lambda frame, _, __, *rest: refined(frame, everywhere, np.ones(18**2), *rest)
-        ),
+        patch.object(Frame, "refined", uniform),
         patch.object(System, "factorise", afresh),
     ):
-        plain, seconds = timed(BURIED, pit, stop_at_crack=True)
-    print(f"Loaded pit: {ours:.1f} s, and {seconds:.1f} s without shortcuts, {seconds / ours:.0f} times")
-    print(f"Their crack doses differ by {fast.crack_dose / plain.crack_dose - 1:+.2%}")
+        plain, seconds = timed(BURIED, pit, stop_at_crack=stop_at_crack)
+    print(
+        f"Loaded pit to {fast.depth[-1] * 1e6:.0f} µm: {ours:.1f} s, and {seconds:.1f} s without shortcuts, "
+        f"{seconds / ours:.0f} times; their doses differ by {fast.dose[-1] / plain.dose[-1] - 1:+.2%}"
+    )
 
 
 if __name__ == "__main__":
     warm_up()
-    against_no_shortcuts()
+    against_no_shortcuts(150e-6, stop_at_crack=True)
+    against_no_shortcuts(300e-6, stop_at_crack=False)
     with threadpool_limits(1):
         against_fipy()

@@ -48,7 +48,7 @@ if __name__ == "__main__":
         "Life query, samples": (lambda count: mic_uq.query(folder, {"samples": count}), 10_000, 100_000),
     }
     for name, (work, usual, large) in cases.items():
-        work(usual)
+        work(usual)  # imports
         (t0, m0), (t1, m1) = cost(work, usual), cost(work, large)
         print(
             f"{name} {usual} to {large}: {t0:.2g} s to {t1:.2g} s ({t1 / t0:.1f}×), {m0:.0f} MB to {m1:.0f} "
